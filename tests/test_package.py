@@ -24,7 +24,7 @@ def test_packages_import_only_from_those_before_them():
 
 
 def test_every_public_name_loads_and_is_in_the_reference():
-    reference = (ROOT / "docs/reference.md").read_text()
+    reference = (ROOT / "docs/reference/names.md").read_text()
     for name in um.__all__:
         assert getattr(um, name).__doc__, name
         assert f"`{name}`" in reference, name
@@ -42,9 +42,9 @@ def test_entry_points_offer_every_public_class(group, base):
 
 
 def test_every_page_is_listed_and_every_link_leads_somewhere():
-    pages = sorted((ROOT / "docs").glob("*.md"))
+    pages = sorted((ROOT / "docs").rglob("*.md"))
     readme = (ROOT / "README.md").read_text()
-    assert [page.name for page in pages if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in pages if page.relative_to(ROOT).as_posix() not in readme] == []
     for page in [ROOT / "README.md", *pages]:
         for target, anchor in re.findall(
             r"\]\((?!http)([^)#]*)#?([^)]*)\)", re.sub(r"(?s)```.*?```", "", page.read_text())

@@ -15,7 +15,7 @@ from uav_mdo.study._shipped import shipped_studies
 from uav_mdo.study._yaml import parse_yaml
 
 DOCUMENTED = re.findall(
-    r"```yaml\n(.*?)```", (Path(__file__).parents[2] / "docs/study-files.md").read_text("utf-8"), re.S
+    r"```yaml\n(.*?)```", (Path(__file__).parents[2] / "docs/how-to/study-files.md").read_text("utf-8"), re.S
 )
 
 

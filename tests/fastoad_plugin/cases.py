@@ -12,7 +12,7 @@ from scipy import special
 from tests.fastoad_plugin.generated import PLUGIN
 
 HERE = Path(__file__).parent
-PAGE = (HERE.parents[1] / "docs" / "fastoad.md").read_text(encoding="utf-8")
+PAGE = (HERE.parents[1] / "docs/how-to/fastoad.md").read_text(encoding="utf-8")
 ROD = """
 input_file: inputs.xml
 output_file: outputs.xml

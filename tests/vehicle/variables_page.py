@@ -1,4 +1,4 @@
-"""Writes docs/variables.md from the declarations: python -m tests.vehicle.variables_page"""
+"""Writes docs/reference/variables.md from the declarations: python -m tests.vehicle.variables_page"""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ import openmdao.api as om
 import uav_mdo as um
 from uav_mdo.vehicle._variables import declared_variables
 
-PAGE = Path(__file__).parents[2] / "docs" / "variables.md"
+PAGE = Path(__file__).parents[2] / "docs/reference/variables.md"
 INTRODUCTION = """# Variables
 
 Every input and output of the vehicle groups with their default options. Each has one entry for each of `num_nodes`.

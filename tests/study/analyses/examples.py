@@ -1,11 +1,11 @@
-"""The studies of docs/analyses.md, on its tie rod."""
+"""The studies of docs/how-to/analyses.md, on its tie rod."""
 
 import re
 from pathlib import Path
 
 from tests.cli.shell import uav_mdo
 
-PAGE = (Path(__file__).parents[3] / "docs/analyses.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/how-to/analyses.md").read_text(encoding="utf-8")
 ROD, STUDY = re.findall(r'(?s)"""\n(.*?)"""', PAGE)
 EXAMPLES = {
     heading: block if block.startswith("model:") else STUDY + block
