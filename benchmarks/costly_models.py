@@ -14,7 +14,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import uav_mdo as um
 from problems import costly_heat, costly_sums, costly_truss
 from uav_mdo.reliability._margins import Event
-from uav_mdo.reliability._pairs import Sample, compare_pairs
+from uav_mdo.reliability.sampling._pairs import Sample, compare_pairs
 
 TRUSS_PF = 1.98e-3
 SEEDS = 5

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from _measure import Scorecard, best_seconds
 
-from uav_mdo.study._data_file import read_column
+from uav_mdo.files._data_file import read_column
 from uav_mdo.uncertainty._fitting import fit_law
 
 ROWS = 1_000_000

@@ -13,3 +13,9 @@ settings.load_profile("repeatable")
 @pytest.fixture(autouse=True)
 def _in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def words_only(monkeypatch):
+    """The figures take nearly all of a page's time."""
+    monkeypatch.setattr("uav_mdo.report._page.inline_svg", lambda draw, prefix: None)

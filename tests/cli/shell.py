@@ -70,7 +70,7 @@ class Outcome:
 
 def uav_mdo(*arguments, draw=False):
     """Drawing the report takes longer than most studies here, so it is done only on request."""
-    page = nullcontext() if draw else mock.patch("uav_mdo.study._folder._page", return_value=b"")
+    page = nullcontext() if draw else mock.patch("uav_mdo.results._folder._page", return_value=b"")
     with page, redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
         status = main([str(argument) for argument in arguments])
     return Outcome(status, out.getvalue(), err.getvalue())

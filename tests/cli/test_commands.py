@@ -11,8 +11,8 @@ import jsonschema
 import pytest
 
 from tests.cli.shell import BAR, BAR_MODEL, refusal, results_of, uav_mdo, write_study
+from uav_mdo.files._yaml import parse_yaml
 from uav_mdo.study._shipped import shipped_studies
-from uav_mdo.study._yaml import parse_yaml
 
 DOCUMENTED = re.findall(
     r"```yaml\n(.*?)```", (Path(__file__).parents[2] / "docs/how-to/study-files.md").read_text("utf-8"), re.S

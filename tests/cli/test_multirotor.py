@@ -13,7 +13,7 @@ import uav_mdo as um
 from tests.cli.shell import refusal, results_of, uav_mdo, write_study
 from uav_mdo.study._compare import size_candidate
 from uav_mdo.study._shipped import shipped_studies
-from uav_mdo.study._source import read_source
+from uav_mdo.study.schema._source import read_source
 
 ENERGY = "data:margin:energy"
 RELIABLE = "organ-transport-reliable"

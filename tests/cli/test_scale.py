@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 from tests.cli.shell import refusal, results_of, uav_mdo
-from uav_mdo.mdo.scale import _pool
+from uav_mdo.evaluation.workers import _pool
 
 MODEL = """\
 import os, time

@@ -9,9 +9,9 @@ import uav_mdo as um
 from benchmarks._probability_cases import averaged, diagonal, either, tail
 from tests.reliability.limit_states import ONLY, assert_agrees, cases, run
 from uav_mdo.reliability._estimate import estimate
-from uav_mdo.reliability._form import find_design_point
 from uav_mdo.reliability._function_margins import FunctionMargins
 from uav_mdo.reliability._margins import Event
+from uav_mdo.reliability.search._most_probable_point import find_design_point
 
 
 @pytest.mark.parametrize("method", ["auto", "importance"])

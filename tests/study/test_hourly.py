@@ -7,8 +7,8 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from tests.cli.shell import BAR_MODEL, refusal, results_of, write_study
-from uav_mdo.study._source import read_source
 from uav_mdo.study._sweep import Point, run_point
+from uav_mdo.study.schema._source import read_source
 
 MODEL = f"""{BAR_MODEL}\
         clock = om.ExecComp("time = 0.6 * sum(area)", area=area, time={{"units": "min"}})

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from tests.cli.shell import BAR, uav_mdo, write_study
-from uav_mdo.study._schema import DesignVariable, Limit, RandomInput, Study
-from uav_mdo.study._yaml import parse_yaml
+from uav_mdo.files._yaml import parse_yaml
+from uav_mdo.study.schema._study import DesignVariable, Limit, RandomInput, Study
 
 FULL = BAR.replace(
     "limits:", "  wind: {data: wind.csv, column: wind}\nlimits:\n  either: {any_of: {strength: {lower: 9 kN}}, pf: 0.1}"

@@ -6,8 +6,8 @@ from scipy.special import ndtr
 
 import uav_mdo as um
 from tests.cli.shell import BAR_MODEL, refusal, results_of, write_study
-from uav_mdo.study._limit_rows import limit_summary
-from uav_mdo.study._results_format import complete_results
+from uav_mdo.results._format import complete_results
+from uav_mdo.results._limit_rows import limit_summary
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pytest
 import uav_mdo as um
 from tests.vehicle import variables_page
 from tests.vehicle.models import run, set_up
-from uav_mdo.vehicle._variables import Variable, declared_variables
+from uav_mdo.vehicle.variables._declaration import Variable, declared_variables
 
 PACKAGES = ("sizing", "aerodynamics", "propulsion", "battery", "airframe", "mission", "safety")
 COMPONENTS = [

@@ -5,7 +5,7 @@ from pathlib import Path
 import openmdao.api as om
 
 import uav_mdo as um
-from uav_mdo.vehicle._variables import declared_variables
+from uav_mdo.vehicle.variables._declaration import declared_variables
 
 PAGE = Path(__file__).parents[2] / "docs/reference/variables.md"
 INTRODUCTION = """# Variables

@@ -13,13 +13,11 @@ import typer
 
 from uav_mdo import __version__
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.study._shipped import shipped_studies
-from uav_mdo.study._text import printable
+from uav_mdo.files import printable
+from uav_mdo.study import shipped_studies
 
 if TYPE_CHECKING:
-    from uav_mdo.study._plan import Plan
-    from uav_mdo.study._progress import Progress
-    from uav_mdo.study._scale import Scale
+    from uav_mdo.study import Plan, Progress, Scale
 
 BAD_INPUT = 2
 NO_SUCCESS = 3
@@ -76,8 +74,7 @@ class _Job:
             raise InputError(f"--workers is {self.workers}: give a whole number of at least 1")
         here = Path.cwd()  # a model may change it
         with session(self.study, self.assignments) as (plan, progress), ExitStack() as stack:
-            from uav_mdo.study._scale import scaled
-            from uav_mdo.study._source import LocatedError
+            from uav_mdo.study import LocatedError, scaled
 
             folder = self.out or Path("results", plan.source.name + suffix)
             store = self.store or (folder / STORE if self.resume else None)
@@ -120,7 +117,7 @@ def run(
     """Run a study, and write its results, tables and report."""
     job = _Job(study, out, assignments, workers, scheduler, store, resume)
     with job.started() as (plan, progress, scale, folder), scale.sharing_runs():
-        from uav_mdo.study._run import run_plan
+        from uav_mdo.study import run_plan
 
         results = run_plan(plan, progress)
     _finish(results, folder, as_json)
@@ -142,7 +139,7 @@ def sweep(
     resume: Resume = False,
 ) -> None:
     """Design again at each value of an input, a scatter or a target."""
-    from uav_mdo.study._sweep_values import sweep_values
+    from uav_mdo.study import sweep_values
 
     for option in (value for value in values if value.startswith("--")):
         raise InputError(f"there is no option {option}; {nearest_hint(option, _OPTIONS)}")
@@ -152,7 +149,7 @@ def sweep(
         raise InputError(f"sweep {name}: {error}") from None
     job = _Job(study, out, assignments, workers, scheduler, store, resume)
     with job.started("-sweep") as (plan, progress, scale, folder):
-        from uav_mdo.study._sweep import run_sweep
+        from uav_mdo.study import run_sweep
 
         results = run_sweep(plan, name, amounts, progress, scale)
     _finish(results, folder, as_json)
@@ -172,7 +169,7 @@ def compare(
     """Size a multirotor study for each candidate layout, and rank the layouts."""
     job = _Job(study, out, assignments, workers, scheduler, store, resume)
     with job.started("-compare") as (plan, progress, scale, folder):
-        from uav_mdo.study._compare import run_comparison
+        from uav_mdo.study import run_comparison
 
         results = run_comparison(plan, progress, scale)
     _finish(results, folder, as_json)
@@ -207,7 +204,7 @@ def check(study: Study, assignments: Assignments = None) -> None:
     from uav_mdo.cli._summary import show_plan
 
     with session(study, assignments) as (plan, _):
-        from uav_mdo.study._problem import build_problem
+        from uav_mdo.study import build_problem
 
         build_problem(plan)
     show_plan(plan)
@@ -223,7 +220,7 @@ def variables(
     """List a model's inputs and outputs, units and defaults."""
     from uav_mdo.cli._session import contained
     from uav_mdo.cli._summary import show_variables
-    from uav_mdo.study._listing import list_variables
+    from uav_mdo.study import list_variables
 
     with contained():
         listed = list_variables(model)
@@ -236,7 +233,7 @@ def variables(
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of a study file, for editors."""
-    from uav_mdo.study._schema import json_schema
+    from uav_mdo.study import json_schema
 
     typer.echo(json.dumps(json_schema(), indent=1))
 
@@ -244,14 +241,14 @@ def schema() -> None:
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that holds results.json.")]) -> None:
     """Draw report.html again from stored results."""
-    from uav_mdo.study._folder import redraw_report
+    from uav_mdo.results import redraw_report
 
     typer.echo(printable(f"Wrote {redraw_report(folder)}"))
 
 
 def _check_folder(folder: Path, plan: "Plan", store: Path | None) -> None:
-    from uav_mdo.study._folder import REPORT, RESULTS, check_folder
-    from uav_mdo.study._models import beside
+    from uav_mdo.results import REPORT, RESULTS, check_folder
+    from uav_mdo.study import beside
 
     read = filter(None, [plan.study.input_file, *(fit["file"] for fit in plan.fits.values())])
     kept = [beside(plan.source.folder, file) for file in read]
@@ -265,8 +262,7 @@ def _check_folder(folder: Path, plan: "Plan", store: Path | None) -> None:
 
 def _finish(results: dict[str, Any], folder: Path, as_json: bool) -> None:
     from uav_mdo.cli._summary import show_outcome, show_results
-    from uav_mdo.study._folder import results_json, write_results
-    from uav_mdo.study._results_format import SUCCESSES
+    from uav_mdo.results import SUCCESSES, results_json, write_results
 
     try:
         write_results(results, folder)

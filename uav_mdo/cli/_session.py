@@ -9,11 +9,10 @@ from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import TYPE_CHECKING
 
 from uav_mdo.cli._terminal import progress_display
-from uav_mdo.study._progress import Progress
-from uav_mdo.study._source import read_source
+from uav_mdo.study import Progress, read_source
 
 if TYPE_CHECKING:
-    from uav_mdo.study._plan import Plan
+    from uav_mdo.study import Plan
 
 
 @contextmanager
@@ -22,8 +21,7 @@ def session(study: str, assignments: list[str] | None) -> Iterator[tuple["Plan",
     source = read_source(study)
     with contained(), progress_display() as progress:
         progress.stage("Loading")
-        from uav_mdo.study._blame import blaming
-        from uav_mdo.study._run import plan_study
+        from uav_mdo.study import blaming, plan_study
 
         plan = plan_study(source, assignments or [])
         with blaming(plan.source), _imports_frozen():

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any
 from uav_mdo.cli._terminal import plain, say, show_table
 
 if TYPE_CHECKING:
-    from uav_mdo.study._plan import Plan
+    from uav_mdo.study import Plan
 
 Results = Mapping[str, Any]
 
 
 def show_results(results: Results) -> None:
-    from uav_mdo.study._limit_rows import limit_summary
-    from uav_mdo.study._results_format import SUCCESSES
+    from uav_mdo.results import SUCCESSES, limit_summary
 
     if results["ranking"]:
         _show_ranking(results)
@@ -38,8 +37,8 @@ def show_results(results: Results) -> None:
 
 
 def _show_analysis(analysis: Results) -> None:
-    from uav_mdo.study._limit_rows import limit_summary
-    from uav_mdo.study.report.analyses._terminal import terminal_parts
+    from uav_mdo.report import terminal_parts
+    from uav_mdo.results import limit_summary
 
     say("")
     say(analysis["title"], "bold")
@@ -53,8 +52,7 @@ def _show_analysis(analysis: Results) -> None:
 
 def _show_ranking(results: Results) -> None:
     """In the words of the report."""
-    from uav_mdo.study.report._candidates import CAVEAT, figure_cells, other_objective, ranking_of
-    from uav_mdo.study.report._verdict import verdict
+    from uav_mdo.report import CAVEAT, figure_cells, other_objective, ranking_of, verdict
 
     found, ranking = verdict(results), ranking_of(results)
     colour = {"good": "green", "bad": "red"}.get(found.tone, "yellow")
@@ -77,8 +75,7 @@ def _show_ranking(results: Results) -> None:
 
 def show_outcome(results: Results, folder: Path) -> None:
     """On standard error, so that it is seen beside `--json` too."""
-    from uav_mdo.study._folder import REPORT
-    from uav_mdo.study._results_format import SUCCESSES
+    from uav_mdo.results import REPORT, SUCCESSES
 
     for warning in results["warnings"]:
         say(f"warning: {warning}", "yellow", stderr=True)
@@ -149,8 +146,7 @@ def _fit(named: tuple[str, Results]) -> str | None:
 
 
 def _sweep_rows(results: Results) -> list[list[Any]]:
-    from uav_mdo.study._limit_rows import short_pf
-    from uav_mdo.study._tables import sweep_label, with_units
+    from uav_mdo.results import short_pf, sweep_label, with_units
 
     points, objective = results["sweep"]["points"], results["objective"]
     limits = dict.fromkeys(name for point in points for name in point["limits"] if not results["design"])

@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from uav_mdo.study._progress import Progress
-from uav_mdo.study._text import printable
+from uav_mdo.files import printable
+from uav_mdo.study import Progress
 
 _UNWRAPPED = 10_000
 

@@ -1,1 +1,5 @@
 """What is not known: Sobol indices, screening, probability boxes, margins, and test-then-redesign."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
-from uav_mdo.surrogates._pls import standardised
+from uav_mdo.surrogates import standardised
 
 _STANDARD_ERRORS = 4.0
 

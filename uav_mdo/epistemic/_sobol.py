@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
-from uav_mdo.epistemic._box import sobol_points
-from uav_mdo.surrogates._chaos import Expansion, Mask, is_constant, to_germ
+from uav_mdo.epistemic._interval_search import sobol_points
+from uav_mdo.surrogates import Expansion, Mask, is_constant, to_germ
 
 _Z95 = 1.959964
 

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_mdo.vehicle._legs import read_legs
-from uav_mdo.vehicle._multirotor import MultirotorSizing
-from uav_mdo.vehicle._result_warnings import result_warnings
+from uav_mdo.vehicle import MultirotorSizing, read_legs, result_warnings
 
 
 def replaced_inputs(problem: Any, before: Mapping[str, Any], designed: Sequence[str]) -> Iterator[str]:

@@ -7,16 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from uav_mdo import design
 from uav_mdo._errors import nearest_hint
+from uav_mdo.design import Settings, Solution, Target
 from uav_mdo.fastoad_plugin._doubts import replaced_inputs, vehicle_doubts
 from uav_mdo.fastoad_plugin._outcome import check_limit_names, outcome_variables
 from uav_mdo.fastoad_plugin._uncertainty import read_uncertainty
-from uav_mdo.mdo import _driver
-from uav_mdo.mdo._results import Solution
-from uav_mdo.mdo.sora._held import Target
-from uav_mdo.mdo.sora._solve import Settings
-from uav_mdo.study._output_file import is_outcome
-from uav_mdo.study._variables import model_variables
+from uav_mdo.results import is_outcome
+from uav_mdo.study import model_variables
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +32,7 @@ class _Key:
         self.options[self.name] = {**held, **value} if are_mappings else value
 
 
-class SORADriver(_driver.SORADriver):
+class SORADriver(design.SORADriver):
     """`uav_mdo.SORADriver` for FAST-OAD.
 
     Every option is also a key under `driver:`, where `random`, `correlation` and `limits` are written as in a study

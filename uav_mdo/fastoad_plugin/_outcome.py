@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from uav_mdo._errors import InputError
-from uav_mdo.mdo._results import Solution
-from uav_mdo.study._fastoad_xml import as_comment
-from uav_mdo.study._output_file import limit_path, outcome_rows
+from uav_mdo.design import Solution
+from uav_mdo.files import as_comment
+from uav_mdo.results import limit_path, outcome_rows
 
 
 def check_limit_names(names: Iterable[str]) -> None:

@@ -7,11 +7,21 @@ from typing import Any, ClassVar
 
 from uav_mdo import vehicle
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.mdo._reliability_comp import ReliabilityComp
-from uav_mdo.vehicle import aerodynamics, airframe, battery, mission, propulsion, safety, sizing
-from uav_mdo.vehicle._configuration import OPTIONS, declare_configuration
-from uav_mdo.vehicle._group import VehicleGroup
-from uav_mdo.vehicle.safety._mission_risk import BladeFatigue, MissionRisk
+from uav_mdo.design import ReliabilityComp
+from uav_mdo.vehicle import (
+    OPTIONS,
+    BladeFatigue,
+    MissionRisk,
+    VehicleGroup,
+    aerodynamics,
+    airframe,
+    battery,
+    declare_configuration,
+    mission,
+    propulsion,
+    safety,
+    sizing,
+)
 
 
 def _discipline(name: str, written: Any) -> Any:
@@ -92,7 +102,7 @@ class _Reliability(ReliabilityComp):
 
     def _wrap(self) -> None:
         from uav_mdo.fastoad_plugin._uncertainty import read_uncertainty
-        from uav_mdo.study._variables import model_variables
+        from uav_mdo.study import model_variables
 
         if isinstance(self.options["model"], str | Mapping):
             raise InputError(f"{self.pathname}: remove 'model'; for a model of your own, give the driver a 'scope'")

@@ -6,15 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from uav_mdo._errors import InputError
-from uav_mdo.study._entries import find_input, find_variable
-from uav_mdo.study._models import Model, Models
-from uav_mdo.study._plan_limits import plan_limit
-from uav_mdo.study._plan_random import plan_law
-from uav_mdo.study._schema import Study, read_study
-from uav_mdo.study._source import Source
-from uav_mdo.study._variables import ModelVariable
-from uav_mdo.uncertainty._limits import AnyLimit
-from uav_mdo.uncertainty._random_inputs import RandomInputs
+from uav_mdo.study import (
+    Model,
+    Models,
+    ModelVariable,
+    Source,
+    Study,
+    find_input,
+    find_variable,
+    plan_law,
+    plan_limit,
+    read_study,
+)
+from uav_mdo.uncertainty import AnyLimit, RandomInputs
 
 _log = logging.getLogger(__name__)
 

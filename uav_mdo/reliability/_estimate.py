@@ -9,16 +9,16 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.reliability._directional import directional
-from uav_mdo.reliability._first_order import form
-from uav_mdo.reliability._importance import auto, importance
 from uav_mdo.reliability._job import Job, Options
 from uav_mdo.reliability._margins import BudgetSpentError, Event, Margins
-from uav_mdo.reliability._monte_carlo import monte_carlo
 from uav_mdo.reliability._probability import Probability, index_of
-from uav_mdo.reliability._second_order import sorm
-from uav_mdo.reliability._subset import subset
 from uav_mdo.reliability._tally import BUDGET_SPENT, no_answer
+from uav_mdo.reliability.sampling._directional import directional
+from uav_mdo.reliability.sampling._importance import auto, importance
+from uav_mdo.reliability.sampling._monte_carlo import monte_carlo
+from uav_mdo.reliability.sampling._subset import subset
+from uav_mdo.reliability.search._form import form
+from uav_mdo.reliability.search._sorm import sorm
 
 DEFAULT_MAX_CALLS = 1_000_000
 
@@ -58,17 +58,17 @@ def estimate(
     if run is None and (not isinstance(method, str) or method not in METHODS):
         raise InputError(f"method '{method}' is not known: {nearest_hint(method, METHODS)}")
     _check_event(event)
-    count = None if samples is None else _whole("samples", samples, 1)
+    count = None if samples is None else whole_number("samples", samples, 1)
     default_budget = DEFAULT_MAX_CALLS if count is None else inf
     options = Options(
-        cov=_fraction("cov", cov, "0.05"),
-        max_calls=default_budget if max_calls is None else _whole("max_calls", max_calls, 1),
+        cov=proper_fraction("cov", cov, "0.05"),
+        max_calls=default_budget if max_calls is None else whole_number("max_calls", max_calls, 1),
         samples=count,
         starts=tuple(_point(start, margins.dimension) for start in starts),
-        enough_below=None if enough_below is None else _fraction("enough_below", enough_below, "1e-4"),
+        enough_below=None if enough_below is None else proper_fraction("enough_below", enough_below, "1e-4"),
         on_progress=on_progress,
     )
-    rng = np.random.default_rng(seed if isinstance(seed, np.random.SeedSequence) else _whole("seed", seed, 0))
+    rng = np.random.default_rng(seed if isinstance(seed, np.random.SeedSequence) else whole_number("seed", seed, 0))
     job = Job(margins, event, options, rng)
     try:
         result = (run or METHODS[method])(job) if job.dimension else _certain(job)
@@ -90,7 +90,7 @@ def _check_event(event: Event) -> None:
             _check_event(member)
 
 
-def _whole(name: str, value: object, least: int) -> int:
+def whole_number(name: str, value: object, least: int) -> int:
     """An integer, which may be written as a float such as 1e6."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
@@ -99,7 +99,7 @@ def _whole(name: str, value: object, least: int) -> int:
     return int(value)
 
 
-def _fraction(name: str, value: object, example: str) -> float:
+def proper_fraction(name: str, value: object, example: str) -> float:
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise InputError(f"{name} is {value!r}: give a number between 0 and 1, such as {example}")
     return float(value)

@@ -1,12 +1,8 @@
 """Rotor layouts, controllability after failures, block diagrams and regulatory targets."""
 
-from uav_mdo.safety._authority import control_authority
-from uav_mdo.safety._blocks import failure_probability, k_of_n, parallel, series
-from uav_mdo.safety._fault_tolerance import fault_tolerance
-from uav_mdo.safety._layout import Layout
-from uav_mdo.safety._loss import FailureRates, Redundancy, largest_derating, loss_per_flight_hour
-from uav_mdo.safety._verdict import verdict
+import lazy_loader
 
+# Only these are public. The other names in __init__.pyi are for the rest of uav_mdo.
 __all__ = [
     "FailureRates",
     "Layout",
@@ -21,3 +17,8 @@ __all__ = [
     "series",
     "verdict",
 ]
+__getattr__, _, _ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -2,15 +2,15 @@
 
 from typing import Any
 
+from uav_mdo.report import Candidate
+from uav_mdo.results import complete_results
 from uav_mdo.safety import Layout
-from uav_mdo.study._plan import Plan
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._results_format import complete_results
 from uav_mdo.study._run import plan_study, run_plan
 from uav_mdo.study._scale import Scale
 from uav_mdo.study._series import shared_results
-from uav_mdo.study._source import Source
-from uav_mdo.study.report._candidates import Candidate
+from uav_mdo.study.planning._plan import Plan
+from uav_mdo.study.schema._source import Source
 
 
 def run_comparison(base: Plan, progress: Progress, scale: Scale) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from uav_mdo.study._plan import Plan
-from uav_mdo.study._plan_limits import plan_limit
+from uav_mdo.study.planning._limits import plan_limit
+from uav_mdo.study.planning._plan import Plan
 
 
 def hourly_targets(plan: Plan) -> dict[str, float]:

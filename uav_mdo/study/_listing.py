@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from uav_mdo.study._models import load_models
-from uav_mdo.study._results_format import json_ready
-from uav_mdo.study._schema import read_study
-from uav_mdo.study._source import Source, read_source
+from uav_mdo.results import json_ready
+from uav_mdo.study.models._loading import load_models
+from uav_mdo.study.schema._source import Source, read_source
+from uav_mdo.study.schema._study import read_study
 
 _MODEL = re.compile(r".*\.py(:.*)?|\w+(\.\w+)*[.:](?!(ya?ml|json|YA?ML)$)\w+")
 

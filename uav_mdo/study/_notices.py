@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from uav_mdo.vehicle._component import SizingWarning
+from uav_mdo.vehicle import SizingWarning
 
 _MOST = 20
 _LONGEST = 500

@@ -6,14 +6,12 @@ from functools import partial
 import numpy as np
 import openmdao.api as om
 
-from uav_mdo.mdo._driver import SORADriver
-from uav_mdo.mdo._reliability_comp import ReliabilityComp, _port
-from uav_mdo.mdo._results import Cycle
-from uav_mdo.study._plan import Plan
+from uav_mdo.design import Cycle, ReliabilityComp, SORADriver, port_name
+from uav_mdo.files import convert
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._schema import DRIVER_SETTINGS
-from uav_mdo.study._units import convert
 from uav_mdo.study.analyses._kind import Subject
+from uav_mdo.study.planning._plan import Plan
+from uav_mdo.study.schema._study import DRIVER_SETTINGS
 
 _MAIN = "sizing"
 
@@ -50,7 +48,7 @@ def _is_joined(plan: Plan) -> bool:
 
 
 def _names_in_problem(plan: Plan) -> dict[str, str]:
-    own = {name: _port(name) for name in plan.models.variables} if _is_joined(plan) else {}
+    own = {name: port_name(name) for name in plan.models.variables} if _is_joined(plan) else {}
     return {**own, **{name: name for name in plan.models.main.variables}}
 
 
@@ -86,7 +84,7 @@ def _declare_constraints(plan: Plan, root: om.Group, names: dict[str, str]) -> N
             raise plan.source.error(("constraints", name), "only the limit model has it: move it to 'limits'")
         variable, constrained = plan.models.variables[name], names[name]
         if name in _second_uses(plan):
-            constrained = f"constraint:{_port(name)}"
+            constrained = f"constraint:{port_name(name)}"
             copy = om.ExecComp("y = x", shape=variable.value.shape, units=variable.units, has_diag_partials=True)
             root.add_subsystem(f"constraint_{number}", copy, promotes_outputs=[("y", constrained)])
             root.connect(name, f"constraint_{number}.x")

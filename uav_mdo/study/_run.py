@@ -6,25 +6,25 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from uav_mdo.mdo._session import evaluating
-from uav_mdo.study._blame import blaming
-from uav_mdo.study._collect import collect_results
-from uav_mdo.study._describe import describe_model, describe_optimisation, describe_random, run_nominal, versions
+from uav_mdo.analyses import evaluating
+from uav_mdo.files import si_quantity
+from uav_mdo.results import complete_results
+from uav_mdo.study._error_location import blaming
 from uav_mdo.study._hourly import add_hourly_figures, flight_hours, for_flight_of, hourly_targets
-from uav_mdo.study._models import load_models
 from uav_mdo.study._notices import notices
-from uav_mdo.study._overrides import with_assignments
-from uav_mdo.study._plan import Plan, make_plan
 from uav_mdo.study._problem import build_problem, subject_of
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._results_format import complete_results
-from uav_mdo.study._safety_verdict import judge
-from uav_mdo.study._schema import read_study
 from uav_mdo.study._solving import solve
-from uav_mdo.study._source import Source
-from uav_mdo.study._units import si_quantity
-from uav_mdo.study._vehicle import describe_vehicle, multirotor_in
 from uav_mdo.study.analyses import KINDS
+from uav_mdo.study.models._loading import load_models
+from uav_mdo.study.planning._overrides import with_assignments
+from uav_mdo.study.planning._plan import Plan, make_plan
+from uav_mdo.study.record._collect import collect_results
+from uav_mdo.study.record._describe import describe_model, describe_optimisation, describe_random, run_nominal, versions
+from uav_mdo.study.record._safety_verdict import judge
+from uav_mdo.study.record._vehicle import describe_vehicle, multirotor_in
+from uav_mdo.study.schema._source import Source
+from uav_mdo.study.schema._study import read_study
 
 
 def plan_study(source: Source, assignments: list[str]) -> Plan:

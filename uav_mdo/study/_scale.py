@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from uav_mdo._errors import InputError, ResourceError
-from uav_mdo.mdo.scale._resources import using, wants_workers
-from uav_mdo.study._blame import blaming
-from uav_mdo.study._model_code import forget_code, noting_imports, source_files
+from uav_mdo.evaluation import using, wants_workers
+from uav_mdo.study._error_location import blaming
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._source import LocatedError, Source
+from uav_mdo.study.models._code import forget_code, noting_imports, source_files
+from uav_mdo.study.schema._source import LocatedError, Source
 
 _SCRATCH = "OPENMDAO_WORKDIR"
 _one_at_a_time = threading.Lock()  # the current folder, the warnings and the loaded code belong to the whole process
@@ -67,7 +67,7 @@ class _Visit:
 
 
 def _digests(paths: list[str]) -> dict[str, bytes]:
-    from uav_mdo.mdo.scale._store import file_digest
+    from uav_mdo.evaluation import file_digest
 
     return {path: file_digest(path) for path in paths}
 
@@ -92,7 +92,7 @@ class Scale:
     def each(self, work: Callable[..., Any], tasks: Sequence[tuple], progress: Progress) -> Iterator[tuple[int, Any]]:
         """Each task's number and result, as they finish. A task is a whole study, and its arguments are plain data."""
         if len(tasks) > 1 and wants_workers(self.workers, self.client) and self._workers_reach_store(progress):
-            from uav_mdo.mdo.scale._pool import Pool
+            from uav_mdo.evaluation import Pool
 
             self.pools_used.append(True)
             sent = Scale(store=self.store, visit=self.visit)
@@ -141,7 +141,7 @@ def scaled(
     with ExitStack() as stack:
         client = None
         if scheduler is not None:
-            from uav_mdo.mdo.scale._cluster import connected
+            from uav_mdo.evaluation import connected
 
             client = stack.enter_context(connected(scheduler))
             threads = client.nthreads()
@@ -158,7 +158,7 @@ def scaled(
 
 def _open_once(path: Path) -> str:
     """It is closed again, since a worker must not be forked with a database open that it will use too."""
-    from uav_mdo.mdo.scale._store import Store
+    from uav_mdo.evaluation import Store
 
     is_there = os.path.exists(path)
     with Store(path) as store:

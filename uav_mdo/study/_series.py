@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import Any
 
-from uav_mdo.study._plan import Plan
-from uav_mdo.study._results_format import SUCCESSES
+from uav_mdo.results import SUCCESSES
+from uav_mdo.study.planning._plan import Plan
 
 _SHARED_KEYS = ("title", "seed", "verify", "versions", "correlation")
 

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from uav_mdo.mdo._results import Cycle, Solution
-from uav_mdo.reliability._probability import index_of
-from uav_mdo.study._cycles import cycle_standing
-from uav_mdo.study._describe import describe_model, describe_optimisation, run_nominal
+from uav_mdo.design import Cycle, Solution
+from uav_mdo.files import si_units, to_si
+from uav_mdo.reliability import index_of
 from uav_mdo.study._hourly import flight_hours, for_flight_of, hourly_targets
-from uav_mdo.study._plan import Plan
 from uav_mdo.study._problem import build_problem
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._units import si_units, to_si
+from uav_mdo.study.planning._plan import Plan
+from uav_mdo.study.record._cycles import cycle_standing
+from uav_mdo.study.record._describe import describe_model, describe_optimisation, run_nominal
 
 _FAR_BETA = 1.0
 _FAR_SHORTFALL = 0.05

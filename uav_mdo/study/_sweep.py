@@ -5,20 +5,18 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from uav_mdo.study._amounts import read_amount
-from uav_mdo.study._models import Models, load_models
+from uav_mdo.files import Location, read_amount, si_units, to_si
+from uav_mdo.results import SUCCESSES, complete_results
 from uav_mdo.study._notices import notices
-from uav_mdo.study._overrides import find_target, with_target
-from uav_mdo.study._plan import Plan, make_plan
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._results_format import SUCCESSES, complete_results
 from uav_mdo.study._run import run_plan
 from uav_mdo.study._scale import Scale
-from uav_mdo.study._schema import read_study
 from uav_mdo.study._series import shared_results
-from uav_mdo.study._source import LocatedError, Source
-from uav_mdo.study._units import si_units, to_si
-from uav_mdo.study._yaml import Location
+from uav_mdo.study.models._loading import Models, load_models
+from uav_mdo.study.planning._overrides import find_target, with_target
+from uav_mdo.study.planning._plan import Plan, make_plan
+from uav_mdo.study.schema._source import LocatedError, Source
+from uav_mdo.study.schema._study import read_study
 
 _QUANTITIES = ("mean", "cov", "std", "pf", "beta", "pf_per_hour")
 

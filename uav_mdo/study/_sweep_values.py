@@ -6,9 +6,8 @@ import numpy as np
 
 from uav_mdo._errors import InputError
 from uav_mdo._typed_text import split_amount, starts_with_number
-from uav_mdo.mdo._units import read_units
-from uav_mdo.study._amounts import read_amount
-from uav_mdo.study._text import quoted
+from uav_mdo.evaluation import read_units
+from uav_mdo.files import quoted, read_amount
 
 MAX_POINTS = 1000
 

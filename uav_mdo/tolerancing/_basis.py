@@ -7,10 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.uncertainty._laws import Law, as_law
-from uav_mdo.uncertainty._numbers import finite_number
-from uav_mdo.uncertainty._random_inputs import RandomInputs
-from uav_mdo.uncertainty._standard_map import StandardMap
+from uav_mdo.uncertainty import Law, RandomInputs, StandardMap, as_law, finite_number
 
 BASES = {"A": 0.01, "B": 0.1, "environmental": 1e-5}
 _TABLE = np.linspace(-8, 8, 8001)

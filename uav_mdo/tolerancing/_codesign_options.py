@@ -8,8 +8,7 @@ import numpy as np
 
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.tolerancing._basis import Strength, allowed_exceedance
-from uav_mdo.uncertainty._numbers import finite_number, finite_numbers
-from uav_mdo.uncertainty._settings import count, positive, probability
+from uav_mdo.uncertainty import count, finite_number, finite_numbers, positive, probability
 
 _FEWEST_IN_A_TAIL = 20
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
-from uav_mdo.reliability._quantile_bound import quantile_bound, quantile_sample_size, wilks_rank
+from uav_mdo.reliability import quantile_bound, quantile_sample_size, wilks_rank
 from uav_mdo.tolerancing._basis import Strength, allowed_exceedance
-from uav_mdo.uncertainty._settings import count, probability
+from uav_mdo.uncertainty import count, probability
 
 _POOL = 100_000
 

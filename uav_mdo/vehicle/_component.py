@@ -9,7 +9,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo._errors import InputError
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables._declaration import Variable
 
 _STEP = 1e-30
 _MAX_NEWTON_STEPS = 40

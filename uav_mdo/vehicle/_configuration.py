@@ -6,14 +6,12 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.safety import Layout, Redundancy, fault_tolerance
-from uav_mdo.safety._checks import whole_number
-from uav_mdo.safety._fault_tolerance import FaultTolerance
-from uav_mdo.vehicle import _multirotor_variables as m
+from uav_mdo.safety import FaultTolerance, Layout, Redundancy, fault_tolerance, whole_number
 from uav_mdo.vehicle._component import Equations
 from uav_mdo.vehicle._legs import Leg, outline, read_legs
 from uav_mdo.vehicle._regimes import AUTHORITY, HOVER, TAKEOFF, Regime, regime_of
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 VARIANTS = ("complete", "re-solved", "paper")
 OPTIONS = {

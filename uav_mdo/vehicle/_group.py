@@ -8,7 +8,7 @@ import openmdao.api as om
 from openmdao.core.system import System
 
 from uav_mdo._errors import InputError
-from uav_mdo.mdo._openmdao_internals import CopiedWhole, copy_whole
+from uav_mdo.evaluation import CopiedWhole, copy_whole
 from uav_mdo.vehicle._component import Equations, declare_num_nodes
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo._typed_text import split_amount
-from uav_mdo.mdo._units import conversion
-from uav_mdo.vehicle import _multirotor_variables as m
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.evaluation import conversion
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 ORGAN_TRANSPORT = (
     {"type": "climb", "height": 122.0},

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._legs import Leg
-from uav_mdo.vehicle._variables import Variable, computed
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable, computed
 
 _DRIVE_LIMITS = ("voltage", "esc_power", "propeller_speed")
 

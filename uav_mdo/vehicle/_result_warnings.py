@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from uav_mdo.mdo._reliability_comp import reliability_comps
+from uav_mdo.design import reliability_comps
 from uav_mdo.safety import verdict
-from uav_mdo.vehicle import _multirotor_variables as m
-from uav_mdo.vehicle import _quadrotor_variables as q
 from uav_mdo.vehicle._configuration import read_configuration
 from uav_mdo.vehicle._legs import outline, read_legs
-from uav_mdo.vehicle._multirotor import MultirotorFlight, MultirotorSizing
-from uav_mdo.vehicle._quadrotor import QuadrotorFlight, QuadrotorSizing
-from uav_mdo.vehicle._variables import Variable, declared_variables
 from uav_mdo.vehicle.aerodynamics._propeller_fits import MAX_INFLOW, PITCH_RANGE
+from uav_mdo.vehicle.multirotor._groups import MultirotorFlight, MultirotorSizing
+from uav_mdo.vehicle.quadrotor._groups import QuadrotorFlight, QuadrotorSizing
 from uav_mdo.vehicle.sizing._multirotor_mass import TOLERATED_SHORTFALL
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables import _quadrotor as q
+from uav_mdo.vehicle.variables._declaration import Variable, declared_variables
 
 _ROUND_OFF = 1e-6
 

@@ -10,13 +10,13 @@ from scipy import stats
 
 import uav_mdo as um
 from tests.cli.shell import uav_mdo
+from tests.report.reading import Page
 from tests.study.analyses.examples import DESIGN, EXAMPLES, STUDY, analysed, written
-from tests.study.report.reading import Page
-from uav_mdo.mdo._model_builder import ModelBuilder
+from uav_mdo.evaluation.model._builder import ModelBuilder
+from uav_mdo.files._yaml import parse_yaml
 from uav_mdo.study._run import plan_study
-from uav_mdo.study._source import read_source
-from uav_mdo.study._yaml import parse_yaml
 from uav_mdo.study.analyses import KINDS
+from uav_mdo.study.schema._source import read_source
 
 PER_KN = 1e3 / 600e-6  # Pa
 STRESS, STRENGTH = stats.norm(100 * PER_KN, 10 * PER_KN), stats.norm(225e6, 11.25e6)

@@ -9,8 +9,8 @@ from scipy import stats
 
 import uav_mdo as um
 from tests.cli.shell import refusal, uav_mdo
+from tests.report.reading import Page
 from tests.study.analyses.examples import DESIGN, ROD, STUDY, analysed, with_analyses, written
-from tests.study.report.reading import Page
 
 TELLTALE = ROD.replace(
     "    return group", "    parts['weigh'].compute = lambda *_: open('ran', 'w').close()\n    return group"

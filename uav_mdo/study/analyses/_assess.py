@@ -8,15 +8,15 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from uav_mdo._errors import InputError
-from uav_mdo.mdo._results import Estimate
-from uav_mdo.reliability._estimate import METHODS
-from uav_mdo.study._limit_entries import limit_entry
-from uav_mdo.study._limit_rows import is_answer
+from uav_mdo.evaluation import Estimate
+from uav_mdo.reliability import METHODS
+from uav_mdo.results import is_answer
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._section import Count, Number, Section
 from uav_mdo.study.analyses._kind import Entry, Kind, Names, Settings, Share, fields_of
 from uav_mdo.study.analyses._request import Request
-from uav_mdo.uncertainty._limits import AnyLimit
+from uav_mdo.study.record._limit_entries import limit_entry
+from uav_mdo.study.schema._section import Count, Number, Section
+from uav_mdo.uncertainty import AnyLimit
 
 
 class Estimating(Settings):
@@ -70,7 +70,7 @@ class PfBounds(Estimating, OfLimits):
 
 
 def _assess(settings: Assess, request: Request) -> Entry:
-    from uav_mdo.mdo._assess import assess
+    from uav_mdo.analyses import assess
 
     if settings.plan and settings.method != "separable":
         raise request.source.error(("plan",), "only the method 'separable' has two sample sizes to plan: remove this")
@@ -106,7 +106,7 @@ def _step(step: Any) -> Entry:
 
 
 def _bound_pf(settings: PfBounds, request: Request) -> Entry:
-    from uav_mdo.mdo._pbox import pf_bounds
+    from uav_mdo.analyses import pf_bounds
 
     options = {**settings.given("method cov samples max_calls"), "seed": request.seed, **request.session}
     limits, ends, rows = {}, [], []

@@ -5,17 +5,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from uav_mdo import tolerancing
 from uav_mdo._errors import InputError
-from uav_mdo.study._amounts import starts_with_number
-from uav_mdo.study._entries import find_input
-from uav_mdo.study._limit_entries import condition
-from uav_mdo.study._section import Amount, Number, Section
-from uav_mdo.study._units import conversion, si_units, to_si
+from uav_mdo.files import factor_and_offset, si_units, starts_with_number, to_si
 from uav_mdo.study.analyses._kind import Entry, Kind, Names, Sample, Share, fields_of, outcome
 from uav_mdo.study.analyses._request import Request
 from uav_mdo.study.analyses._scatter import Sized, Strength
-from uav_mdo.tolerancing import _codesign_options as library
-from uav_mdo.uncertainty._random_inputs import RandomInputs
+from uav_mdo.study.planning._entries import find_input
+from uav_mdo.study.record._limit_entries import condition
+from uav_mdo.study.schema._section import Amount, Number, Section
+from uav_mdo.uncertainty import RandomInputs
 
 
 class Tolerance(Section):
@@ -41,7 +40,7 @@ class Codesign(Sized):
     kind: Literal["codesign"]
     tolerances: dict[str, Tolerance] = Field(min_length=1)
     inspection: Inspection | None = None
-    formulation: str = Field("full", json_schema_extra={"enum": [*library.FORMULATIONS]})
+    formulation: str = Field("full", json_schema_extra={"enum": [*tolerancing.FORMULATIONS]})
     budgets: list[Share] | None = Field(None, min_length=1, max_length=100, description="The rework rates allowed.")
     strength: Strength | None = None
     samples: Sample | None = None
@@ -50,7 +49,7 @@ class Codesign(Sized):
         return f"Tolerances for {self.output}"
 
 
-def _tolerance(request: Request, name: str, entry: Tolerance) -> library.Tolerance:
+def _tolerance(request: Request, name: str, entry: Tolerance) -> tolerancing.Tolerance:
     at, variables = ("tolerances", name), request.plan.models.flown.variables
     features: list[str] = []
     with request.source.at(*at, "features"):
@@ -59,14 +58,14 @@ def _tolerance(request: Request, name: str, entry: Tolerance) -> library.Toleran
             features += matches or [find_input(written, variables).name]
         units = variables[features[0]].units
         for feature in features:
-            conversion(variables[feature].units, units)
+            factor_and_offset(variables[feature].units, units)
     keys = ("lower", "upper", "original_std", "value")
     widths: Any = {key: request.amount(getattr(entry, key), units, *at, key, difference=True) for key in keys}
     with request.source.at(*at):
-        return library.Tolerance(features=list(dict.fromkeys(features)), weight=entry.weight, units=units, **widths)
+        return tolerancing.Tolerance(features=list(dict.fromkeys(features)), weight=entry.weight, units=units, **widths)
 
 
-def _inspection(request: Request, entry: Inspection, sized: str | None) -> library.Inspection:
+def _inspection(request: Request, entry: Inspection, sized: str | None) -> tolerancing.Inspection:
     units, reworked = request.variable(entry.output, "inspection", "output").units, entry.reworked
     gaps = {key: request.amount(getattr(entry, key), units, "inspection", key) for key in ("lower", "upper", "value")}
     if isinstance(reworked, str) and not starts_with_number(reworked):
@@ -74,7 +73,7 @@ def _inspection(request: Request, entry: Inspection, sized: str | None) -> libra
     else:
         reworked = request.amount(reworked, sized, "inspection", "reworked")
     with request.source.at("inspection"):
-        return library.Inspection(output=entry.output, reworked=reworked, units=units, **gaps)
+        return tolerancing.Inspection(output=entry.output, reworked=reworked, units=units, **gaps)
 
 
 def _other_laws(request: Request, features: set[str]) -> RandomInputs:
@@ -88,12 +87,12 @@ def _other_laws(request: Request, features: set[str]) -> RandomInputs:
 
 
 def _codesign(settings: Codesign, request: Request) -> Entry:
-    from uav_mdo.mdo._tolerance_codesign import codesign_tolerances
+    from uav_mdo.analyses import codesign_tolerances
 
     limit, units = settings.sizing_value(request), request.units
     tolerances = {name: _tolerance(request, name, entry) for name, entry in settings.tolerances.items()}
     inspection = _inspection(request, settings.inspection, units[limit.output]) if settings.inspection else None
-    options = library.CodesignOptions(
+    options = tolerancing.CodesignOptions(
         **settings.given("formulation budgets basis samples"),
         strength=settings.strength and settings.strength.as_law(),
         random=_other_laws(request, {feature for each in tolerances.values() for feature in each.features}),

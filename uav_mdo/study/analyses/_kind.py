@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from uav_mdo._errors import InputError
-from uav_mdo.study._law_schema import RandomInput
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._section import Count, Number, Section, Seed
-from uav_mdo.study._source import LocatedError
 from uav_mdo.study.analyses._request import Request, new_request, rehearse
+from uav_mdo.study.schema._laws import RandomInput
+from uav_mdo.study.schema._section import Count, Number, Section, Seed
+from uav_mdo.study.schema._source import LocatedError
 
 if TYPE_CHECKING:
-    from uav_mdo.study._plan import Plan
+    from uav_mdo.study.planning._plan import Plan
 
 Entry = dict[str, Any]
 Share = Annotated[Number, Field(gt=0, lt=1)]

@@ -6,14 +6,14 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from uav_mdo.study._law_schema import RandomInput
-from uav_mdo.study._section import Amount, Indices, Number, Section, Units, validated
-from uav_mdo.study._units import si_units, to_si
+from uav_mdo.files import si_units, to_si
 from uav_mdo.study.analyses._assess import OfLimits
 from uav_mdo.study.analyses._kind import Entry, Kind, Share, fields_of, outcome
 from uav_mdo.study.analyses._request import Request, within
 from uav_mdo.study.analyses._sensitivity import Fitting, entries_of
-from uav_mdo.uncertainty._limits import Limit
+from uav_mdo.study.schema._laws import RandomInput
+from uav_mdo.study.schema._section import Amount, Indices, Number, Section, Units, validated
+from uav_mdo.uncertainty import Limit
 
 _BOUND = "An amount, another output's name, or a law or interval written as under 'random'."
 
@@ -54,7 +54,7 @@ class Qmu(Propagating, OfLimits):
 
 
 def _pbox(settings: PBox, request: Request) -> Entry:
-    from uav_mdo.mdo._pbox import pbox
+    from uav_mdo.analyses import pbox
 
     output = request.variable(settings.output, "output").name
     levels: Entry = {"levels": sorted(set(settings.levels))} if settings.levels else {}
@@ -75,8 +75,8 @@ def _pbox(settings: PBox, request: Request) -> Entry:
 
 def own_limit(request: Request, name: str, written: dict[str, Any], *at: str) -> Limit:
     """A limit that only this entry has, from its keys as a study's limit has them."""
-    from uav_mdo.study import _schema
-    from uav_mdo.study._plan_limits import plan_limit
+    from uav_mdo.study.planning._limits import plan_limit
+    from uav_mdo.study.schema import _study as _schema
 
     source = within(request.source, *at, skipped=1)
     limit = plan_limit(source, (name,), validated(_schema.Limit, written, source, (name,)), request.plan.models)
@@ -85,7 +85,7 @@ def own_limit(request: Request, name: str, written: dict[str, Any], *at: str) ->
 
 
 def _gate_limit(request: Request, name: str, gate: Gate) -> Limit:
-    from uav_mdo.study._plan_random import plan_law
+    from uav_mdo.study.planning._random import plan_law
 
     written = gate.model_dump(exclude_none=True)
     laws: dict[str, Any] = {}
@@ -101,7 +101,7 @@ def _gate_limit(request: Request, name: str, gate: Gate) -> Limit:
 
 
 def _qmu(settings: Qmu, request: Request) -> Entry:
-    from uav_mdo.mdo._qmu import qmu
+    from uav_mdo.analyses import qmu
 
     limits = list(settings.chosen(request).values()) if settings.limits or not settings.gates else []
     limits += [_gate_limit(request, name, gate) for name, gate in settings.gates.items()]

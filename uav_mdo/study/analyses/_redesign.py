@@ -8,20 +8,19 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import openmdao.api as om
 from pydantic import Field
 
+from uav_mdo import epistemic
 from uav_mdo._errors import InputError
-from uav_mdo.epistemic import _redesign_options as library
-from uav_mdo.study._amounts import read_amount
-from uav_mdo.study._blame import blaming
-from uav_mdo.study._entries import find_variable
-from uav_mdo.study._section import Amount, Count, Number, Section
-from uav_mdo.study._units import si_quantity, si_units, to_si
+from uav_mdo.files import read_amount, si_quantity, si_units, to_si
+from uav_mdo.study._error_location import blaming
 from uav_mdo.study.analyses._kind import Entry, Kind, Settings, fields_of, outcome
 from uav_mdo.study.analyses._request import Request, halted
-from uav_mdo.uncertainty._limits import Limit
+from uav_mdo.study.planning._entries import find_variable
+from uav_mdo.study.schema._section import Amount, Count, Number, Section
+from uav_mdo.uncertainty import Limit
 
 if TYPE_CHECKING:
-    from uav_mdo.study._models import Model
-    from uav_mdo.study._plan import Plan
+    from uav_mdo.study.models._loading import Model
+    from uav_mdo.study.planning._plan import Plan
 
 _OPTIONS = "confidence p_redesign trade_off offsets futures p_no_solution"
 _CHANCES = "p_redesign p_safety p_performance p_negative_margin p_no_solution"
@@ -81,8 +80,8 @@ class _Scales:
 
 def _problem(request: Request, limit: Limit, flown: "Model | None" = None) -> tuple[om.Problem, str | None]:
     """The study's optimisation with `limit` as its only one, and the scope. `flown` replaces what sees the draws."""
-    from uav_mdo.study._models import Models
     from uav_mdo.study._problem import build_problem
+    from uav_mdo.study.models._loading import Models
 
     plan = replace(request.plan.without_analyses(), random=request.random)
     main, second = plan.models.main, plan.models.limit
@@ -119,7 +118,7 @@ def _holding(plan: "Plan") -> "Model":
 
 
 def _accurate(request: Request, entry: ModelError, limit: Limit) -> om.Problem | None:
-    from uav_mdo.study._models import _as_group, _find, _look_into
+    from uav_mdo.study.models._loading import _as_group, _find, _look_into
 
     reference, options = entry.accurate, entry.accurate_options
     if reference is None:
@@ -151,19 +150,19 @@ def _amounts(request: Request, written: Mapping[str, Any] | None, units: Mapping
     return values
 
 
-def _model_error(request: Request, entry: ModelError, limit: Limit, scales: _Scales) -> library.ModelError:
+def _model_error(request: Request, entry: ModelError, limit: Limit, scales: _Scales) -> epistemic.ModelError:
     std, mean = (request.amount(getattr(entry, k), scales.tested, "error", k, difference=True) for k in ("std", "mean"))
     units = {name: request.units[name] for name in (limit.output, *request.random)} | dict(scales.design)
     runs, accurate = _amounts(request, entry.runs, units, "error", "runs"), _accurate(request, entry, limit)
     with request.source.at("error"):
-        return library.ModelError(
+        return epistemic.ModelError(
             accurate=accurate, runs=runs, points=entry.points, std=std, scales=entry.scales, mean=mean or 0.0
         )
 
 
 def _scales_of(problem: om.Problem, limit: Limit, request: Request) -> _Scales:
-    from uav_mdo.mdo._variables import ModelVariables
-    from uav_mdo.mdo.sora._design_model import declared_variable
+    from uav_mdo.design import declared_variable
+    from uav_mdo.evaluation import ModelVariables
 
     variables, (design, objectives, _) = ModelVariables(problem), problem.driver._declarations()
     return _Scales(
@@ -175,7 +174,7 @@ def _scales_of(problem: om.Problem, limit: Limit, request: Request) -> _Scales:
 
 
 def _redesign(settings: Redesign, request: Request) -> Entry:
-    from uav_mdo.mdo._redesign import plan_redesign
+    from uav_mdo.analyses import plan_redesign
 
     limit = request.plan.limits[settings.limit]
     if not request.plan.optimizes:
@@ -185,7 +184,7 @@ def _redesign(settings: Redesign, request: Request) -> Entry:
     problem, scope = _problem(request, limit)
     scales, drawn = _scales_of(problem, limit, request), {name: request.units[name] for name in request.random}
     error = _model_error(request, settings.error, limit, scales)
-    options = library.RedesignOptions(
+    options = epistemic.RedesignOptions(
         **settings.given(_OPTIONS),
         conservative_point=_amounts(request, settings.conservative_point, drawn, "conservative_point"),
         measured=request.amount(settings.measured, scales.tested, "measured", difference=scales.is_margin),

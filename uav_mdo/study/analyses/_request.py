@@ -9,20 +9,18 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo._errors import InputError
-from uav_mdo.study._amounts import read_amount
-from uav_mdo.study._blame import blaming
-from uav_mdo.study._entries import find_variable
-from uav_mdo.study._law_schema import RandomInput
+from uav_mdo.files import Location, convert, read_amount, si_quantity
+from uav_mdo.study._error_location import blaming
 from uav_mdo.study._progress import Progress
-from uav_mdo.study._source import LocatedError, Source
-from uav_mdo.study._units import convert, si_quantity
-from uav_mdo.study._variables import ModelVariable
-from uav_mdo.study._yaml import Location
-from uav_mdo.uncertainty._random_inputs import RandomInputs
+from uav_mdo.study.models._variables import ModelVariable
+from uav_mdo.study.planning._entries import find_variable
+from uav_mdo.study.schema._laws import RandomInput
+from uav_mdo.study.schema._source import LocatedError, Source
+from uav_mdo.uncertainty import RandomInputs
 
 if TYPE_CHECKING:
-    from uav_mdo.study._plan import Plan
     from uav_mdo.study.analyses._kind import Settings, Subject
+    from uav_mdo.study.planning._plan import Plan
 
 
 @dataclass(frozen=True)
@@ -86,8 +84,8 @@ class Request:
         return {name: si_quantity(value, units[name]) for name, value in values.items()}
 
     def described_laws(self) -> dict[str, Any]:
-        from uav_mdo.mdo._session import evaluating
-        from uav_mdo.study._describe import describe_random
+        from uav_mdo.analyses import evaluating
+        from uav_mdo.study.record._describe import describe_random
 
         if not self.own:
             return {}
@@ -97,7 +95,7 @@ class Request:
 
 
 def new_request(settings: "Settings", subject: "Subject") -> Request:
-    from uav_mdo.study._plan import _add_random
+    from uav_mdo.study.planning._plan import _add_random
 
     plan = subject.plan
     source = within(plan.source, "analyses", len(plan.analyses))  # an entry is checked just before it is appended

@@ -7,22 +7,20 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
-from uav_mdo.study._amounts import read_number, starts_with_number
-from uav_mdo.study._limit_entries import condition
-from uav_mdo.study._section import Amount, Count, Indices, Number, Section, Units
-from uav_mdo.study._units import si_quantity, si_units, to_si
+from uav_mdo.files import read_number, si_quantity, si_units, starts_with_number, to_si
 from uav_mdo.study.analyses._assess import CostlyEstimating
 from uav_mdo.study.analyses._kind import Entry, Kind, Sample, Settings, Share, fields_of, outcome
 from uav_mdo.study.analyses._margins import own_limit
 from uav_mdo.study.analyses._request import Request
-from uav_mdo.uncertainty._laws import as_law
-from uav_mdo.uncertainty._limits import Limit
+from uav_mdo.study.record._limit_entries import condition
+from uav_mdo.study.schema._section import Amount, Count, Indices, Number, Section, Units
+from uav_mdo.uncertainty import Limit, as_law
 
 _MOST_UNITS_KEPT = 400
 
 
 def _read_basis(basis: Any) -> Any:
-    from uav_mdo.tolerancing._basis import allowed_exceedance
+    from uav_mdo.tolerancing import allowed_exceedance
 
     if isinstance(basis, str) and not starts_with_number(basis):
         basis = basis.upper() if len(basis) == 1 else basis.lower()
@@ -113,10 +111,8 @@ def _worst_first(values: Floats) -> list[tuple[int, float]]:
 
 
 def _bound_quantile(settings: QuantileBound, request: Request) -> Entry:
-    from uav_mdo.mdo._responses import reading
-    from uav_mdo.mdo._session import evaluating
-    from uav_mdo.mdo._tolerance_exceedance import as_scatter
-    from uav_mdo.reliability._quantile_bound import quantile_bound, quantile_sample_size, wilks_rank
+    from uav_mdo.analyses import as_scatter, evaluating, reading
+    from uav_mdo.reliability import quantile_bound, quantile_sample_size, wilks_rank
 
     output, random = request.variable(settings.output, "output"), as_scatter(request.random)
     if not random:
@@ -149,8 +145,8 @@ def _bound_quantile(settings: QuantileBound, request: Request) -> Entry:
 
 
 def _overload(settings: Overload, request: Request) -> Entry:
-    from uav_mdo.mdo._tolerance_exceedance import overload
-    from uav_mdo.tolerancing._overload import OverloadOptions
+    from uav_mdo.analyses import overload
+    from uav_mdo.tolerancing import OverloadOptions
 
     output = request.variable(settings.output, "output")
     given = settings.given("basis confidence samples bootstrap per_location")
@@ -169,7 +165,7 @@ def _overload(settings: Overload, request: Request) -> Entry:
 
 
 def _exceed(settings: Exceedance, request: Request) -> Entry:
-    from uav_mdo.mdo._tolerance_exceedance import exceedance
+    from uav_mdo.analyses import exceedance
 
     limit = settings.sizing_value(request)
     if not request.random:

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from uav_mdo._errors import InputError
-from uav_mdo.reliability._estimate import METHODS
-from uav_mdo.study._section import Count, Number
-from uav_mdo.study._units import si_units, to_si
+from uav_mdo.files import si_units, to_si
+from uav_mdo.reliability import METHODS
 from uav_mdo.study.analyses._kind import Entry, Kind, Names, Sample, Settings, Share, fields_of, outcome
 from uav_mdo.study.analyses._request import Request
+from uav_mdo.study.schema._section import Count, Number
 
 _MOST_POINTS_KEPT = 500
 
@@ -82,7 +82,7 @@ def entries_of(count: int) -> Iterator[tuple[int, int | None]]:
 
 
 def _sobol(settings: Sobol, request: Request) -> Entry:
-    from uav_mdo.mdo._sobol import sobol
+    from uav_mdo.analyses import sobol
 
     if (settings.output is None) == (settings.limit is None):
         raise InputError("give one of 'output' and 'limit'")
@@ -112,7 +112,7 @@ def _moments(mean: Any, std: Any, units: str | None) -> Entry:
 
 
 def _chaos(settings: Chaos, request: Request) -> Entry:
-    from uav_mdo.mdo._polynomial_chaos import polynomial_chaos
+    from uav_mdo.analyses import polynomial_chaos
 
     output = request.variable(settings.output, "output").name
     options = {**settings.given("validation"), **settings.fitting(request)}
@@ -131,7 +131,7 @@ def _chaos(settings: Chaos, request: Request) -> Entry:
 
 
 def _screen(settings: Screening, request: Request) -> Entry:
-    from uav_mdo.mdo._reduction import screen
+    from uav_mdo.analyses import screen
 
     options = {**settings.given("samples threshold"), "seed": request.seed, **request.session}
     found = screen(request.model, request.random, settings.outputs(request), **options)
@@ -149,7 +149,7 @@ def _screen(settings: Screening, request: Request) -> Entry:
 
 
 def _find_modes(settings: Modes, request: Request) -> Entry:
-    from uav_mdo.mdo._reduction import find_modes
+    from uav_mdo.analyses import find_modes
 
     options = {**settings.given("samples method explain"), "seed": request.seed, **request.session}
     found, known = find_modes(request.model, request.random, settings.outputs(request), **options), request.units

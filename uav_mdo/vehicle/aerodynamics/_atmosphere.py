@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._component import Equations, Values
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 # These define the International Standard Atmosphere below 11 km, and with it what a pressure altitude means.
 _SEA_LEVEL_TEMPERATURE, _LAPSE_RATE, _PRESSURE_EXPONENT = 288.15, 0.0065, 5.25588

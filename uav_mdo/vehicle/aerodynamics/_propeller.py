@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._component import Equations, Values, by_name, only_where
 from uav_mdo.vehicle._configuration import MultirotorEquations
 from uav_mdo.vehicle._regimes import TAKEOFF
-from uav_mdo.vehicle._variables import Variable
 from uav_mdo.vehicle.aerodynamics._propeller_fits import Incidence, static_coefficients
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 _SHARED = {
     "density": m.DENSITY,

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._component import Values, by_name, newton, only_where
 from uav_mdo.vehicle._configuration import MultirotorEquations
 from uav_mdo.vehicle._regimes import AUTHORITY
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 
 class RegimeThrust(MultirotorEquations):

@@ -6,7 +6,7 @@ from typing import Any
 
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.vehicle._component import Equations, Values, by_name, larger, newton, only_where
-from uav_mdo.vehicle._variables import Variable, computed
+from uav_mdo.vehicle.variables._declaration import Variable, computed
 
 LOAD = Variable("data:joint:load_per_bolt", "N", 12e3, "Load on the joint over its number of bolts", above=0)
 BOLT_STIFFNESS = Variable("data:joint:bolt_stiffness", "N/mm", 61.6e3, "Shear stiffness of one bolt", above=0)

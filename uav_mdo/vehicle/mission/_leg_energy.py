@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._component import ImpossibleCombination, Values, by_name, only_where
 from uav_mdo.vehicle._configuration import MultirotorEquations
 from uav_mdo.vehicle._legs import Leg
 from uav_mdo.vehicle._regimes import regime_of
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 
 class MissionEnergy(MultirotorEquations):

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._component import Equations, Values, by_name
 from uav_mdo.vehicle._configuration import MultirotorEquations
 from uav_mdo.vehicle._regimes import TAKEOFF
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 
 class MotorSize(Equations):

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from uav_mdo.safety import FailureRates, loss_per_flight_hour
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._component import Values, by_name, larger, only_where, smallest
 from uav_mdo.vehicle._configuration import MultirotorEquations
 from uav_mdo.vehicle._regimes import TAKEOFF
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 
 class ControlAuthority(MultirotorEquations):

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from uav_mdo._errors import InputError
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._component import Values, by_name, only_where, smallest
 from uav_mdo.vehicle._configuration import Configuration, MultirotorEquations
 from uav_mdo.vehicle._regimes import AUTHORITY, TAKEOFF, Regime
-from uav_mdo.vehicle._variables import Variable, computed
 from uav_mdo.vehicle.sizing._multirotor_mass import ConstraintWatch
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable, computed
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from uav_mdo.vehicle import _quadrotor_variables as q
 from uav_mdo.vehicle._component import Equations, Values
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables import _quadrotor as q
+from uav_mdo.vehicle.variables._declaration import Variable
 
 
 class FlownMass(Equations):

@@ -4,10 +4,10 @@ from typing import Any
 
 import openmdao.api as om
 
-from uav_mdo.vehicle import _multirotor_variables as m
 from uav_mdo.vehicle._component import SizingWarning, Values, by_name
 from uav_mdo.vehicle._configuration import MultirotorEquations
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 TOLERATED_SHORTFALL = 1e-4  # of a constraint, each a ratio less 1: more than an optimiser leaves at its solution
 _PARTS = (

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from uav_mdo.vehicle import _quadrotor_variables as q
 from uav_mdo.vehicle._component import Equations, Values
-from uav_mdo.vehicle._mass_loop import MassSearch
-from uav_mdo.vehicle._variables import Variable
+from uav_mdo.vehicle.quadrotor._mass_loop import MassSearch
+from uav_mdo.vehicle.variables import _quadrotor as q
+from uav_mdo.vehicle.variables._declaration import Variable
 
 _CLOSED_MARGIN = 0.01  # positive, so that an optimiser sees an inactive constraint
 

@@ -1,0 +1,128 @@
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from uav_mdo._errors import InputError
+from uav_mdo.files import _data_file
+from uav_mdo.files._data_file import read_column
+
+VALUES = [158.2, 149.75, 1161.0]
+CLEAN = "cell,énergie\nA,158.2\nB,149.75\nC,1161\n"
+
+
+def column_of(content, name="énergie", **options):
+    path = Path("données 1.csv")
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_column(path, name, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "units"),
+    [
+        *((CLEAN.encode(encoding), None) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        (CLEAN.replace("\n", "\r\n"), None),
+        (CLEAN.replace("\n", "\r"), None),
+        (CLEAN.replace(",", "\t"), None),
+        (CLEAN.replace(",", ";").replace(".", ","), None),
+        ("sep=;\n" + CLEAN.replace(",", ";"), None),
+        ("Cell tests, May\n\n" + CLEAN, None),
+        ("Énergie\n" + CLEAN, None),
+        (CLEAN.replace("\n", "\n\n,\n"), None),
+        (CLEAN.replace("énergie", " ÉNERGIE "), None),
+        (CLEAN.replace("énergie", "énergie (Wh/kg)"), "Wh/kg"),
+        (CLEAN.replace("énergie", "énergie [Wh/kg]"), "Wh/kg"),
+        (CLEAN.replace("\nA", "\n,Wh/kg\nA"), "Wh/kg"),
+        ("énergie\n158,2\n149,75\n1.161\n", None),
+        ("énergie, Wh\n158,2\n149,75\n1 161\n", "Wh"),
+        ("énergie, Wh;cell\n158,2;A\n149,75;B\n1161;C\n", "Wh"),
+        ('cell,énergie\nA,"158,2"\nB,"149,75"\nC,1161\n', None),
+        ('cell,énergie\n"A\nbis",158.2\nB,149.75\ncell,énergie\nC,"1,161"', None),
+        ("énergie\n158.2 Wh\n149.75 Wh\n1161Wh\n", "Wh"),
+    ],
+)
+def test_tables_as_people_save_them(content, units):
+    column = column_of(content)
+    assert (column.values.tolist(), column.units) == (VALUES, units)
+
+
+def test_missing_values_are_counted():
+    column = column_of(CLEAN + "D,\nE,n/a\n")
+    assert (column.values.tolist(), column.blanks) == (VALUES, 2)
+
+
+@pytest.mark.parametrize(("mark", "values"), [(",", [1.5, 2.25]), (".", [1500, 2250])])
+def test_the_decimal_mark_can_be_named(mark, values):
+    assert column_of("x\n1,500\n2,250\n", "x", decimal=mark).values.tolist() == values
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("énergie\n1,500\n2,250\n", r"line 2: '1,500' is ambiguous"),
+        ("a;énergie\n1;1.500\n2;980\n", r"line 2: '1.500' is ambiguous"),
+        ("a;énergie\n1;1.5\n2;2,5\n", r"line 3: '2,5' is not a number with '.'"),
+        (CLEAN.replace(".", ","), "line 2: the row has more cells than the header"),
+        ("cell,énergie,note\nA,1.5,x\nB,1,5,x\n", "line 3: the row has more cells"),
+        (CLEAN + "D,broken\n", "line 5: 'broken' is not a number"),
+        (CLEAN + "D,inf\n", "line 5: 'inf' is not a number"),
+        (CLEAN + "D,1e999\n", "line 5: '1e999' is too large"),
+        (CLEAN + "Total,1468.95\n", "line 5: the row 'Total' is not a measurement"),
+        ('énergie,note\n1,"open\n2,b\n3,c\n', "line 2: .* never closed"),
+        ("énergie\n1 Wh\n2 kWh\n", "line 3: .* differ in units"),
+        ("énergie (Wh)\n1 kWh\n2 kWh\n", "the heading says 'Wh'"),
+        ("énergie,énergie\n1,2\n", "line 1: two columns"),
+        (CLEAN.replace("énergie", "energie"), "did you mean 'energie'"),
+        (b"\x00\x01\x02\x81" * 9 + b"\x81" * 99, "not a text file"),
+        (b"PK\x03\x04 cut short", "cannot be read as an xlsx"),
+        ("", "is empty"),
+    ],
+)
+def test_tables_that_are_refused(content, message):
+    with pytest.raises(InputError, match=f"données 1.csv.*{message}"):
+        column_of(content)
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    return book
+
+
+def test_a_workbook_with_a_title_and_a_cover_sheet():
+    workbook(cells=[["Cell tests"], [], ["cell", "e (Wh/kg)"], *(["A", value] for value in VALUES)]).save("a.xlsx")
+    column = read_column(Path("a.xlsx"), "e")
+    assert (column.values.tolist(), column.units) == (VALUES, "Wh/kg")
+
+
+def test_a_percentage_format_is_not_applied_twice():
+    book = workbook(cells=[["loss (%)"], [0.25]])
+    book["cells"]["A2"].number_format = "0.0%"
+    book.save("a.xlsx")
+    column = read_column(Path("a.xlsx"), "loss")
+    assert (column.values.tolist(), column.units) == ([25], "%")
+
+
+def test_a_column_on_two_sheets_must_be_chosen():
+    workbook(may=[["e"], [1]], june=[["e"], [2]]).save("a.xlsx")
+    with pytest.raises(InputError, match="may, june: choose one"):
+        read_column(Path("a.xlsx"), "e")
+    assert read_column(Path("a.xlsx"), "e", sheet="june").values.tolist() == [2]
+
+
+def test_the_limits_on_size(monkeypatch):
+    monkeypatch.setattr(_data_file, "MAX_ROWS", 3)
+    monkeypatch.setattr(_data_file, "MAX_MEGABYTES", 1)
+    monkeypatch.setattr(_data_file, "MAX_UNPACKED_MEGABYTES", 1)
+    with pytest.raises(InputError, match="limit of 3 rows"):
+        column_of(CLEAN)
+    with pytest.raises(InputError, match="limit of 1 MB"):
+        column_of("1\n" * 500_001)
+    with zipfile.ZipFile("a.xlsx", "w", zipfile.ZIP_DEFLATED) as packed:
+        packed.writestr("sheet.xml", " " * 1_000_001)
+    with pytest.raises(InputError, match="unpacks to more"):
+        read_column(Path("a.xlsx"), "e")

@@ -1,0 +1,1 @@
+"""Quantification of margins and uncertainties, as an analysis and as a constraint."""

@@ -1,0 +1,145 @@
+"""Quantification of margins and uncertainties."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from uav_mdo._arrays import Floats
+from uav_mdo.analyses._pbox import Propagated, checked_plan, propagate
+from uav_mdo.analyses._qmu._gate_columns import GateColumn, GateColumns, gated_limits, readings_of
+from uav_mdo.analyses._responses import Responses
+from uav_mdo.analyses._session import evaluating
+from uav_mdo.epistemic import Extremes, Plan, levels_of
+from uav_mdo.evaluation import Evaluator, Printable, StorePath, Value, aligned_lines
+from uav_mdo.reliability import proper_fraction
+from uav_mdo.uncertainty import RandomInputs, as_random_inputs
+
+
+@dataclass(frozen=True)
+class Gate(Printable):
+    """One metric against one of its bounds.
+
+    Attributes
+    ----------
+    limit, side, entry : the limit's name; "lower" or "upper"; the entry's number if the limit is on an array.
+    margin, uncertainty, ratio : the first two in `units`. The margin is negative where the ranges overlap or cross.
+    metric_representation, bound_representation : "certain", "epistemic", "aleatory" or "mixed".
+    metric_quantiles, bound_quantiles : (2, 3), the least and the greatest at each of the result's `levels`.
+    worst_case : the values of the intervals at which the metric comes nearest to the bound.
+    """
+
+    limit: str
+    side: str
+    entry: int | None
+    margin: float
+    uncertainty: float
+    ratio: float
+    units: str | None
+    metric_representation: str
+    bound_representation: str
+    metric_quantiles: Floats = field(repr=False)
+    bound_quantiles: Floats = field(repr=False)
+    worst_case: Mapping[str, Value]
+
+    @property
+    def name(self) -> str:
+        return self.limit + ("" if self.entry is None else f"[{self.entry}]") + f":{self.side}"
+
+    def _summary(self) -> str:
+        return f"margin {self.margin:.5g}, uncertainty {self.uncertainty:.5g}, ratio {self.ratio:.4g}"
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self._summary()}"
+
+
+@dataclass(frozen=True)
+class QMUResult(Propagated):
+    """All `gates`. `margin`, `uncertainty` and `ratio` are those of the `governing` one, whose ratio is lowest."""
+
+    margin: float
+    uncertainty: float
+    ratio: float
+    governing: Gate
+    gates: tuple[Gate, ...]
+    confidence: float
+    levels: Floats
+
+    def __str__(self) -> str:
+        heading = f"confidence ratio {self.ratio:.4g} at {100 * self.confidence:g} %, governed by {self.governing.name}"
+        return "\n".join([*aligned_lines(heading, {gate.name: gate._summary() for gate in self.gates}), self._footer()])
+
+
+def qmu(
+    model: Any,
+    random: RandomInputs | Mapping[str, Any],
+    limit: Any,
+    confidence: float = 0.95,
+    *,
+    method: str = "auto",
+    search: str = "optimisation",
+    samples: int | None = None,
+    degree: int | None = None,
+    oversampling: float = 2.0,
+    seed: int = 0,
+    inputs: Mapping[str, Any] | None = None,
+    scope: str | None = None,
+    batch: bool = True,
+    workers: int | None = None,
+    executor: Any = None,
+    store: StorePath | None = None,
+) -> QMUResult:
+    """The margin, the uncertainty and their ratio at each gate, and the gate that governs.
+
+    Parameters
+    ----------
+    limit : a `Limit`, several, or an `AnyOf`. A bound is a number, an `Interval`, a law, or another output's name.
+    confidence : the central share of each distribution that is taken as its range.
+    method, search, samples, degree, oversampling : as for `pbox`.
+    model, random, seed, inputs, scope, batch, workers, executor, store : as for `assess`.
+    """
+    plan = checked_plan(method, search, samples, degree, oversampling, seed)
+    confidence = proper_fraction("confidence", confidence, "0.95")
+    limits = gated_limits(limit)
+    random = as_random_inputs(random)
+    running = evaluating(
+        model,
+        random,
+        readings_of(limits),
+        inputs=inputs,
+        scope=scope,
+        batch=batch,
+        workers=workers,
+        executor=executor,
+        store=store,
+    )
+    with running as evaluator:
+        return judge(evaluator, GateColumns(evaluator, limits, levels_of(confidence)), confidence, plan)[0]
+
+
+def judge(evaluator: Evaluator, columns: GateColumns, confidence: float, plan: Plan) -> tuple[QMUResult, Extremes]:
+    responses, levels = Responses(evaluator, columns.reader()), levels_of(confidence)
+    found, how = propagate(responses, levels, plan)
+
+    def gate_of(gate: GateColumn) -> Gate:
+        pairing = columns.pairing(gate, found.values)
+        nearest = found.points[(1, 2) if gate.side == "upper" else (0, 0)][gate.metric]
+        has_intervals = pairing.metric.representation in ("epistemic", "mixed")
+        return Gate(
+            limit=gate.limit,
+            side=gate.side,
+            entry=gate.entry,
+            margin=pairing.margin,
+            uncertainty=pairing.uncertainty,
+            ratio=pairing.ratio,
+            units=gate.units,
+            metric_representation=pairing.metric.representation,
+            bound_representation=pairing.limit.representation,
+            metric_quantiles=pairing.metric.box,
+            bound_quantiles=pairing.limit.box,
+            worst_case=responses.named_setting(nearest) if has_intervals else {},
+        )
+
+    gates = tuple(map(gate_of, columns.gates))
+    governing = min(gates, key=lambda gate: (gate.ratio, gate.margin))
+    how |= {"margin": governing.margin, "uncertainty": governing.uncertainty, "ratio": governing.ratio}
+    return QMUResult(**how, governing=governing, gates=gates, confidence=confidence, levels=levels), found

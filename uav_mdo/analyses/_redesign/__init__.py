@@ -1,0 +1,1 @@
+"""Test and redesign, on a user's optimisation problem."""

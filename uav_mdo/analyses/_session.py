@@ -1,0 +1,145 @@
+"""The evaluator of an analysis, from a user's model in any of its forms."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from uav_mdo._arrays import Floats
+from uav_mdo._errors import InputError
+from uav_mdo.design import ReliabilityComp, reliability_comps
+from uav_mdo.evaluation import (
+    Evaluator,
+    ModelBuilder,
+    ModelVariables,
+    ProblemRunner,
+    StorePath,
+    Variable,
+    borrowed,
+    find_random,
+    find_subsystem,
+    is_failed_run,
+    set_own_means,
+    using,
+    wants_workers,
+)
+from uav_mdo.uncertainty import AnyLimit, RandomInputs, finite_numbers, spread_over
+
+
+@contextmanager
+def evaluating(
+    model: Any,
+    random: RandomInputs,
+    limits: Sequence[AnyLimit],
+    *,
+    inputs: Mapping[str, Any] | None = None,
+    scope: str | None = None,
+    batch: bool = True,
+    workers: int | None = None,
+    executor: Any = None,
+    store: StorePath | None = None,
+) -> Iterator[Evaluator]:
+    """The evaluator of any analysis, for a model in any of the forms that users may give it."""
+    builder = ModelBuilder(model, batch=batch)
+    problem = builder.problem
+    variables = ModelVariables(problem)
+    comps = reliability_comps(problem.model)
+    try:
+        with using(workers, executor, store), borrowed(problem):
+            for comp in comps:
+                comp._paused = True
+            given = _set_inputs(variables, inputs or {})
+            wrapper = _wrapping_comp(problem, comps, scope)
+            if wrapper is not None:
+                with borrowed(wrapper._builder.problem):
+                    yield _of_wrapped_group(wrapper, variables, random, limits, given, batch)
+                return
+            _set_means(variables, random, find_random(variables, random), given)
+            if scope:
+                _run_nominal(problem)
+            sources = [variable.source for variable, _ in given.values()]
+            if wants_workers(workers, executor) and not builder.can_copy:
+                raise InputError("workers cannot copy a set-up problem; pass its group, or a function that builds it")
+            copies = builder if builder.can_copy else None
+            evaluator = Evaluator(variables, random, limits, scope=scope, inputs=sources, builder=copies)
+            evaluator.check_scatter()
+            yield evaluator
+    finally:
+        for comp in comps:
+            comp._paused = False
+
+
+def _set_inputs(variables: ModelVariables, inputs: Mapping[str, Any]) -> dict[str, tuple[Variable, Floats]]:
+    """Each value is in the variable's units, or is a pair (value, units)."""
+    given = {}
+    for name, entry in inputs.items():
+        label = f"input '{name}'"
+        value, units = (
+            entry if isinstance(entry, tuple) and len(entry) == 2 and isinstance(entry[1], str) else (entry, None)
+        )
+        variable = variables.find(name, "inputs").in_units(units, label)
+        variables.require_independent(variable, label)
+        variables.write(variable, spread_over(finite_numbers(value, label), variable.shape, label))
+        given[name] = (variable, variables.read(variable))
+    return given
+
+
+def _set_means(
+    variables: ModelVariables,
+    random: RandomInputs,
+    drawn: Mapping[str, Variable],
+    given: Mapping[str, tuple[Variable, Floats]],
+) -> None:
+    set_own_means(variables, random, drawn)
+    for name, (variable, value) in given.items():
+        if not np.allclose(variables.read(variable), value, rtol=1e-9, atol=0):
+            raise InputError(
+                f"input '{name}' is set to {value.ravel()}, but its law has the mean "
+                f"{variables.read(variable).ravel()}; leave one of the two out"
+            )
+
+
+def _wrapping_comp(problem: om.Problem, comps: list[ReliabilityComp], scope: str | None) -> ReliabilityComp | None:
+    if scope:
+        system = find_subsystem(problem.model, scope)
+        return system if isinstance(system, ReliabilityComp) else None
+    if len(comps) > 1:
+        paths = ", ".join(repr(comp.pathname) for comp in comps)
+        raise InputError(f"the model has several ReliabilityComps; choose one with scope=: {paths}")
+    return comps[0] if comps and scope is None else None
+
+
+def _of_wrapped_group(
+    comp: ReliabilityComp,
+    outer: ModelVariables,
+    random: RandomInputs,
+    limits: Sequence[AnyLimit],
+    given: Mapping[str, tuple[Variable, Floats]],
+    batch: bool,
+) -> Evaluator:
+    """The rest of the model is run once, at nominal values; then only the component's group sees the draws."""
+    links = comp._links(outer)
+    evaluator = comp._new_evaluator(random, list(limits), batch=batch)
+    fed = {name: links[inner.source] for name, inner in evaluator.drawn.items() if inner.source in links}
+    in_law_units = {name: variable.in_units(random[name].units, name) for name, variable in fed.items()}
+    _set_means(outer, random, in_law_units, given)
+    _run_nominal(outer.problem)
+    evaluator.take_base(links, outer)
+    evaluator.check_scatter()
+    return evaluator
+
+
+def _run_nominal(problem: om.Problem) -> None:
+    """What lies outside the scope is held at this run's values, so the run must be sound."""
+    runner = ProblemRunner(ModelVariables(problem), (), ())
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", om.SolverWarning)
+        try:
+            runner.run(runner.inputs.read())
+        except Exception as error:
+            if not (is_failed_run(error) or isinstance(error, om.SolverWarning)):
+                raise
+            raise InputError(f"the model does not run at its nominal values: {error}") from error

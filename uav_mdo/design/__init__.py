@@ -1,0 +1,5 @@
+"""Design to a probability of failure: `SORADriver`, `ReliabilityComp`, and the loop behind them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,242 @@
+"""The OpenMDAO driver: it connects a user's problem to the SORA loop."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from openmdao.core.driver import RecordingDebugging
+
+from uav_mdo._errors import InputError
+from uav_mdo.design._reliability_comp import ReliabilityComp, reliability_comps
+from uav_mdo.design._requirements import requirements_of
+from uav_mdo.design._solution import Cycle, Solution
+from uav_mdo.design.sora._design_model import DesignModel, Feed, declared_variable
+from uav_mdo.design.sora._shifted_problem import Target
+from uav_mdo.design.sora._solve import Settings, solve
+from uav_mdo.evaluation import (
+    Declared,
+    Evaluator,
+    Method,
+    ModelBuilder,
+    ModelFunction,
+    ModelVariables,
+    ProblemRunner,
+    Variable,
+    WholeModelDriver,
+    borrowed,
+    current_resources,
+    find_random,
+    is_inside,
+    set_own_means,
+    using,
+    wants_workers,
+)
+from uav_mdo.uncertainty import as_limits, as_random_inputs
+
+_log = logging.getLogger(__name__)
+_FOR_FASTOAD = "in a FAST-OAD configuration file, write 'uav_mdo.fastoad_plugin: SORADriver' under 'imports:'"
+_VERIFY = ("correct", "check", "off")
+
+
+def _check_verify(name: str, value: Any) -> None:
+    if value not in _VERIFY:
+        raise InputError(f"{name} is {value!r}; choose from {', '.join(map(repr, _VERIFY))}")
+
+
+def _whole_number_from(least: int) -> Any:
+    def check(name: str, value: Any) -> None:
+        if isinstance(value, bool) or not isinstance(value, int | float | np.integer) or value % 1 or value < least:
+            raise InputError(f"{name} is {value!r}; give a whole number of at least {least}")
+
+    return check
+
+
+class SORADriver(WholeModelDriver):
+    """Finds the best design that meets its reliability targets, by SORA (Du and Chen, 2004) round SLSQP.
+
+    It holds its own `limits`, those of every `ReliabilityComp`, and the model's ordinary constraints, and does its
+    own scaling. After a run the problem holds the final design at nominal values, and `solution` the outcome.
+    """
+
+    _writes_to_fastoad = False
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.solution: Solution | None = None
+        for ability in (
+            "optimization",
+            "gradients",
+            "inequality_constraints",
+            "equality_constraints",
+            "two_sided_constraints",
+        ):
+            self.supports[ability] = True
+        self.supports["integer_design_vars"] = self.supports["distributed_design_vars"] = False
+
+    def __getattr__(self, name: str) -> Any:
+        """FAST-OAD looks each key under `driver:` up as an attribute, which only the plugin's driver has."""
+        is_key = name == "correlation" or name in vars(self).get("options", ())
+        hint = f"; it is an option here, and {_FOR_FASTOAD}" if is_key else ""
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{hint}")
+
+    def _declare_options(self) -> None:
+        declare = self.options.declare
+        declare("random", default=None, recordable=False, desc="RandomInputs, or their plain data.")
+        declare("limits", default=None, recordable=False, desc="Limits with their targets, or their plain data.")
+        declare("scope", default=None, types=str, allow_none=True, desc="The subsystem that alone sees the draws.")
+        declare(
+            "verify",
+            default="correct",
+            check_valid=_check_verify,
+            desc="'correct': sample, and move the design to meet its targets. 'check': sample. 'off': FORM only.",
+        )
+        declare("verify_method", default="auto", desc="The sampler of the check: any of those of `assess`.")
+        declare("capacity", default=None, desc="For the samplers 'separable' and 'active': the cheap random inputs.")
+        declare("seed", default=0, check_valid=_whole_number_from(0), desc="Seed of the sampling.")
+        declare("max_cycles", default=100, check_valid=_whole_number_from(1), desc="Most cycles before each sampling.")
+        declare(
+            "verify_max_calls",
+            default=200_000,
+            check_valid=_whole_number_from(1),
+            desc="Most model runs for one sampling of one limit.",
+        )
+        declare("workers", default=None, desc="The number of local processes for the searches and the sampling.")
+        declare("executor", default=None, recordable=False, desc="A concurrent.futures executor, or a Dask client.")
+        declare("model", default=None, recordable=False, desc="For workers: a function that builds this same model.")
+        declare(
+            "store", default=None, recordable=False, desc="A file that keeps every run, and is read before running."
+        )
+        declare("progress", default=None, recordable=False, desc="A function called with each Cycle as it ends.")
+
+    def _get_name(self) -> str:
+        return "SORADriver"
+
+    def run(self) -> bool:
+        """Solve; True on failure, as OpenMDAO expects. Input is checked here, since FAST-OAD sets up partial copies."""
+        self.result.reset()
+        self.solution = None
+        problem = self._driven_problem()
+        variables = ModelVariables(problem)
+        comps = [comp for comp in reliability_comps(problem.model) if comp._held_by_sora]
+        if hasattr(problem, "additional_variables") and not self._writes_to_fastoad:
+            _log.warning("This driver writes neither its status nor any pf to the output file; %s", _FOR_FASTOAD)
+        resources = using(*(self.options[name] for name in ("workers", "executor", "store")))
+        with resources, borrowed(problem, keep_result=True), self._pausing(comps, variables):
+            model, targets = self._connect(variables, comps)
+            self.solution = solve(model, targets, self._settings(comps, targets))
+        self.result.model_evals = self.solution.calls
+        if self.solution.status != "optimal":
+            _log.warning("SORADriver: %s. %s", self.solution.status, self.solution.message)
+        return self.solution.status != "optimal"
+
+    def _settings(self, comps: Sequence[ReliabilityComp], targets: Sequence[Target]) -> Settings:
+        def on_cycle(cycle: Cycle) -> None:
+            for comp in comps:
+                comp._show(_margins_left([target for target in targets if target.block.evaluator is comp._evaluator]))
+            if self.options["progress"] is not None:
+                self.options["progress"](cycle)
+
+        seed, cycles, calls = (int(self.options[name]) for name in ("seed", "max_cycles", "verify_max_calls"))
+        method = Method(self.options["verify_method"], self.options["capacity"])
+        method.check_for_design([target.evaluator for target in targets])
+        return Settings(self.options["verify"], seed, cycles, calls, method, on_cycle, self._on_sampling)
+
+    def _on_sampling(self, limit: str, calls: int, cov: float | None) -> None:
+        _log.debug("sampling %s: %d runs, CoV %s", limit, calls, cov)
+
+    @contextmanager
+    def _pausing(self, comps: Sequence[ReliabilityComp], variables: ModelVariables) -> Iterator[None]:
+        """The loop does the components' searches. One whose output is used further on must go on searching itself."""
+        _, objectives, constraints = self._declarations()
+        used = {variables.problem.model.get_source(name) for name in variables.inputs}
+        used |= {declared.source for declared in (*objectives, *constraints) if not is_own_constraint(declared, comps)}
+        try:
+            for comp in comps:
+                comp._paused = not any(is_inside(source, comp.pathname) for source in used)
+            yield
+        finally:
+            for comp in comps:
+                comp._paused = False
+
+    @contextmanager
+    def _recording(self) -> Iterator[None]:
+        with RecordingDebugging(self._get_name(), self.iter_count, self):
+            yield
+        self.iter_count += 1
+        self._record_totals()
+
+    def _twin(self) -> ModelBuilder | None:
+        """What workers build in place of the problem, which can be neither copied nor pickled once it is set up."""
+        if self.options["model"] is None and wants_workers(self.options["workers"], self.options["executor"]):
+            raise InputError("workers cannot copy a set-up problem; give model=, a function that builds the same model")
+        needed = self.options["model"] is not None and current_resources().pool is not None
+        return ModelBuilder(self.options["model"]) if needed else None
+
+    def _connect(self, variables: ModelVariables, comps: Sequence[ReliabilityComp]) -> tuple[DesignModel, list[Target]]:
+        design, objectives, constraints = self._declarations()
+        if not design or len(objectives) != 1:
+            raise InputError(
+                "SORADriver needs design variables and one objective; use add_design_var and add_objective, "
+                "or um.assess for a given design"
+            )
+        constraints = [declared for declared in constraints if not is_own_constraint(declared, comps)]
+        designed = [declared_variable(variables, declared) for declared in design]
+        sources = [variable.source for variable in designed]
+        random, limits = as_random_inputs(self.options["random"]), as_limits(self.options["limits"])
+        if random and not limits:
+            raise InputError("SORADriver has random inputs but no limits; give limits=[um.Limit(...)]")
+        set_own_means(variables, random, find_random(variables, random), designed)
+        feeds = [feed_comp(comp._evaluator, comp._links(variables, designed), variables, sources) for comp in comps]
+        scope = self.options["scope"] if limits else None
+        if scope:
+            scoped = Evaluator(variables, random, limits, scope=scope, builder=self._twin())
+            links = {source: variables.whole(source) for source in scoped.function.inputs.slices}
+            feeds.append(feed_comp(scoped, links, variables, sources))
+        outputs = [declared.source for declared in (*objectives, *constraints)]
+        outputs += [variable.source for feed in feeds for variable in feed.variables if variable.source not in sources]
+        if limits and not scope:
+            whole = Evaluator(
+                variables, random, limits, inputs=sources, outputs=outputs, builder=self._twin(), batch=False
+            )
+            feeds.append(feed_comp(whole, {source: variables.whole(source) for source in sources}, variables, sources))
+            host = whole.function
+        else:
+            host = ModelFunction(ProblemRunner(variables, sources, outputs))
+        model = DesignModel(host, design, objectives[0], constraints, feeds, self._recording)
+        return model, _targets(model)
+
+
+def is_own_constraint(declared: Declared, comps: Sequence[ReliabilityComp]) -> bool:
+    is_at_zero = declared.equals is None and not declared.lower.any() and bool(np.isinf(declared.upper).all())
+    return is_at_zero and any(is_inside(declared.source, comp.pathname) for comp in comps)
+
+
+def feed_comp(evaluator: Evaluator, links: dict[str, Variable], variables: ModelVariables, design: list[str]) -> Feed:
+    """Give the evaluator the model's present values, and keep the links that the design can move."""
+    evaluator.take_base(links, variables)
+    moving = {key: v for key, v in links.items() if v.source in design or not variables.is_independent(v.source)}
+    return Feed(evaluator, list(moving), list(moving.values()))
+
+
+def _margins_left(targets: Sequence[Target]) -> dict[str, list[float]]:
+    """For each limit, each entry's margin at its target probability."""
+    left: dict[str, dict[str, float]] = {}
+    for target in targets:
+        entries = left.setdefault(target.name, {})
+        margin = target.requirement.share_out()[0] if target.requirement.ran else -np.inf
+        entries[target.label] = min(margin, entries.get(target.label, np.inf))
+    return {name: list(entries.values()) for name, entries in left.items()}
+
+
+def _targets(model: DesignModel) -> list[Target]:
+    as_limits([limit for block in model.blocks for limit in block.evaluator.columns.limits])  # names must be unique
+    targets = []
+    for block in model.blocks:
+        requirements = requirements_of(block.evaluator.columns, need_targets=block.evaluator.dimension > 0)
+        for name, entries in requirements.items():
+            for number, requirement in enumerate(entries):
+                label = name if len(entries) == 1 else f"{name}[{number}]"
+                targets.append(Target(name, label, block, requirement, requirement.index, block.evaluator.setting))
+    return targets

@@ -1,0 +1,215 @@
+"""One deterministic optimisation. SLSQP's own verdict is never taken on trust."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from uav_mdo._arrays import Floats
+from uav_mdo.design.sora._optimality import Balance, Curvature, balance
+from uav_mdo.design.sora._slsqp import FIRST_STEP, Run
+from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized, Subproblem, linearize, violations
+
+_ROUNDS = 20
+_BALANCED = 1e-4
+_ROUGH = 0.1  # the part of its first violation that a rough step may leave
+_NEARLY_THERE = 1e-4
+_FAR_OUTSIDE = 0.1
+_FLAT = 0.02
+_TRIES_FOR_A_RUN = 64
+_TRIES_FOR_FEASIBILITY = 4
+
+
+@dataclass(frozen=True)
+class Step:
+    """`tolerances` are the violations that count as none. If infeasible, `balance` is that of the least violation."""
+
+    status: Literal["optimal", "rough", "infeasible", "not_converged"]
+    at: Linearized
+    balance: Balance
+    tolerances: Floats
+
+
+class DesignStep:
+    def __init__(self, problem: Subproblem, box: Box, curvature: Curvature) -> None:
+        self._problem, self._box, self._curvature = problem, box, curvature
+        self._visited: list[Linearized] = []
+        self._rough = 0.0
+
+    def take(
+        self, start: Floats, *, rough: bool = False, restore_first: bool = False, search_box: bool = False
+    ) -> Step | None:
+        """The optimum reached from `start`; None if the model runs nowhere.
+
+        A `rough` step may stop early, for a problem that is about to change. With `search_box`, other starts are
+        tried before the step is called infeasible.
+        """
+        here = self._first_that_runs(start)
+        if here is None:
+            return None
+        if not here.gradient.any():  # a saddle or a summit looks like an optimum
+            here = min(here, self._nearby(here), key=lambda point: point.objective)
+        if restore_first:
+            here = self._restore(here)
+            step = self._solve(here) if self._is_feasible(here) else self._infeasible(here)
+        elif rough and self._distance_outside(here) > _NEARLY_THERE:
+            step = self._rough_step(here)
+        else:
+            step = self._solve(here)
+        if step.status == "infeasible" and search_box:
+            for design in self._box.spread(_TRIES_FOR_FEASIBILITY):
+                other = linearize(self._problem, design)
+                if other.is_finite and self._is_feasible(other := self._restore(other)):
+                    return self._solve(other)
+        return step
+
+    def _first_that_runs(self, start: Floats) -> Linearized | None:
+        if (point := linearize(self._problem, start)).is_finite:
+            return point
+        others = self._box.spread(_TRIES_FOR_A_RUN)
+        distances = np.linalg.norm((others - start) / self._box.scale(start), axis=1)
+        points = (linearize(self._problem, design) for design in (self._box.start, *others[np.argsort(distances)]))
+        return next((point for point in points if point.is_finite), None)
+
+    def _tolerances(self, point: Linearized) -> Floats:
+        return FEASIBLE * point.row_scales(self._box.scale(point.design))
+
+    def _distance_outside(self, point: Linearized) -> float:
+        return FEASIBLE * float(
+            (violations(point.rows, self._problem.equality) / self._tolerances(point)).max(initial=0)
+        )
+
+    def _is_feasible(self, point: Linearized) -> bool:
+        return self._distance_outside(point) <= FEASIBLE
+
+    def _rough_step(self, here: Linearized) -> Step:
+        """From far outside, the shortest way in comes first: there, the objective would pull SLSQP to a corner."""
+        self._rough = _ROUGH * min(self._distance_outside(here), _FAR_OUTSIDE)
+        run = Run(self._problem, self._box, here, lambda point: self._distance_outside(point) <= _FAR_OUTSIDE)
+        if self._distance_outside(here) > _FAR_OUTSIDE:
+            run.restore()
+        best, step = min(run.path, key=run.violation), None
+        if self._distance_outside(best) <= _FAR_OUTSIDE:
+            nearer, step = self._run(best, 3 * _FAR_OUTSIDE, self._box.steepness(best) or 1.0)
+            best = min(nearer.path, key=run.violation)
+        self._rough = 0.0
+        if step is None and run.violation(best) < 0.2 * run.violation(here):
+            return Step("rough", best, balance([best], self._problem.equality, self._box), self._tolerances(best))
+        return step or self._solve(best)
+
+    def _solve(self, here: Linearized) -> Step:
+        """SLSQP is started afresh, scaled at the best design so far, until that design passes the test."""
+        if step := self._accepted(here):
+            return step
+        reach, steepest = np.inf, 0.0
+        for _ in range(_ROUNDS):
+            steepest = max(steepest, self._box.steepness(here))
+            run, step = self._run(here, reach, max(self._box.steepness(here), 1e-4 * steepest) or 1.0)
+            if step is not None:
+                return step
+            self._curvature.forget()
+            best = self._best_after(run)
+            if not self._is_feasible(best):
+                return self._infeasible(best)
+            gain = here.objective - best.objective if self._is_feasible(here) else np.inf
+            if gain <= 1e-9 * max(abs(best.objective), self._box.steepness(best)):
+                # Stalled: on a kink, in noise, or where the objective's own gradient vanishes.
+                if reach >= 0.25:  # begun at such an optimum, it has seen no slope to judge by
+                    steepest = max(steepest, self._box.steepness(self._nearby(best)))
+                if step := self._optimal(best, max(1e-2 * self._box.steepness(best), 1e-5 * steepest)):
+                    return step
+                if reach < 1e-3:
+                    break
+            if best is not run.path[-1] or gain <= 0 or run.met_failed_run:
+                reach = min(reach, 1.0) / 4
+            here = best
+        return Step("not_converged", here, balance([here], self._problem.equality, self._box), self._tolerances(here))
+
+    def _best_after(self, run: Run) -> Linearized:
+        """The best feasible design that a run leads to, restored if need be; or else the one of least violation."""
+        start, best = run.path[0], self._best_feasible(run.path)
+        if best is not None and not (best is start and run.path[-1].objective < start.objective):
+            return best
+        restored = self._restore(min(run.path[1:] or run.path, key=run.violation))
+        if best is None and len(run.path) > 1 and not self._is_feasible(restored):
+            restored = min(restored, self._restore(start), key=run.violation)
+        return self._best_feasible([start, restored]) or restored
+
+    def _nearby(self, point: Linearized) -> Linearized:
+        """A point some way into the box; the same one if the model fails there."""
+        box = self._box
+        inwards = np.where(box.upper - point.design >= point.design - box.lower, 0.2, -0.2)
+        other = linearize(
+            self._problem, np.clip(point.design + inwards * box.scale(point.design), box.lower, box.upper)
+        )
+        return other if other.is_finite else point
+
+    def _run(self, here: Linearized, reach: float, steepness: float) -> tuple[Run, Step | None]:
+        scale, objective_scale = self._box.scale(here.design), steepness / FIRST_STEP
+        accepted: list[Step] = []
+
+        def is_enough(point: Linearized) -> bool:
+            self._visited.append(point)
+            accepted.extend(filter(None, [self._accepted(point)]))
+            return bool(accepted)
+
+        axes = self._curvature.axes(scale, objective_scale)
+        run = Run(self._problem, self._box, here, is_enough, objective_scale=objective_scale, reach=reach, axes=axes)
+        run.minimize()
+        if accepted:
+            self._curvature.learn(run.path, accepted[0].balance.multipliers, scale, objective_scale)
+        return run, accepted[0] if accepted else None
+
+    def _restore(self, here: Linearized) -> Linearized:
+        """The design of least violation that is reached from here."""
+        for _ in range(_ROUNDS):
+            if self._ends_restoration(here):
+                break
+            run = Run(self._problem, self._box, here, self._ends_restoration)
+            run.restore()
+            before, here = run.violation(here), min(run.path, key=run.violation)
+            if run.violation(here) > 0.9 * before:
+                break
+        return here
+
+    def _ends_restoration(self, point: Linearized) -> bool:
+        """Feasible; or so flat that a move of a whole scale would take hardly anything off the violation."""
+        return self._is_feasible(point) or self._infeasible(point).balance.residual <= _FLAT * self._distance_outside(
+            point
+        )
+
+    def _best_feasible(self, points: list[Linearized]) -> Linearized | None:
+        """The last point wins unless it is clearly worse, since it meets the rows best."""
+        feasible = [point for point in points if self._is_feasible(point)]
+        best = min(feasible, key=lambda point: point.objective, default=None)
+        if best is not None and feasible[-1].objective <= best.objective + 1e-6 * self._box.steepness(best):
+            return feasible[-1]
+        return best
+
+    def _accepted(self, point: Linearized) -> Step | None:
+        outside, steepness = self._distance_outside(point), self._box.steepness(point)
+        if outside <= FEASIBLE and (step := self._optimal(point, _BALANCED * steepness)):
+            return step
+        if self._rough and outside <= self._rough:
+            found = balance([point], self._problem.equality, self._box, within=self._rough)
+            if found.residual <= 10 * self._rough * steepness:
+                return Step("rough", point, found, self._tolerances(point))
+        return None
+
+    def _optimal(self, point: Linearized, allowed: float) -> Step | None:
+        scale = self._box.scale(point.design)
+        close = [
+            other for other in self._visited[-50:] if 0 < np.abs((other.design - point.design) / scale).max() < 3e-5
+        ]
+        for points in ([point], [point, *close]) if close else ([point],):
+            found = balance(points, self._problem.equality, self._box)
+            if found.residual <= allowed:
+                return Step("optimal", point, found, self._tolerances(point))
+        return None
+
+    def _infeasible(self, point: Linearized) -> Step:
+        tolerances, equality = self._tolerances(point), self._problem.equality
+        missed = violations(point.rows, equality) > tolerances
+        gradient = (np.sign(point.rows) * missed * FEASIBLE / tolerances) @ point.jacobian
+        others = replace(point, gradient=gradient, rows=np.where(missed, tolerances / FEASIBLE, point.rows))
+        return Step("infeasible", point, balance([others], equality & ~missed, self._box, within=1e-4), tolerances)

@@ -1,0 +1,236 @@
+"""The cycles of SORA: a design step with the target points held, then a search for those points at the new design.
+
+Model runs are saved in three ways. Both halves of an early cycle are solved roughly. A limit that is far from active
+is held by a straight line, and searched only at the end. And curvature is carried from each cycle to the next.
+The last cycle is always exact, with every limit searched at the final design.
+"""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from uav_mdo.design._solution import Cycle
+from uav_mdo.design._worst_case import worst_setting
+from uav_mdo.design.sora._design_model import DesignModel
+from uav_mdo.design.sora._design_step import DesignStep, Step
+from uav_mdo.design.sora._optimality import Curvature
+from uav_mdo.design.sora._shifted_problem import HeldProblem, Tangent, Target, run_ahead
+from uav_mdo.reliability import Requirement, TargetPoint
+
+_log = logging.getLogger(__name__)
+SEARCH_TOLERANCE = 2e-3
+_ROUGH_SEARCH = 0.02
+_SETTLED = 2e-5  # in beta
+_FAR_FROM_ACTIVE = 1.0
+_ROUGH_CYCLES = 8
+
+
+class NoDesignRunsError(Exception):
+    """The model failed at every design that was tried."""
+
+
+class Loop:
+    """`step` is the last design step and `held` its problem; the model's blocks are at its design."""
+
+    step: Step
+
+    def __init__(
+        self, model: DesignModel, targets: list[Target], max_cycles: int, on_cycle: Callable[[Cycle], None]
+    ) -> None:
+        self.model, self.targets = model, targets
+        self._max_cycles, self._on_cycle = max_cycles, on_cycle
+        self.history: list[Cycle] = []
+        self.design = model.box.start
+        self.deterministic: Cycle | None = None
+        self.held = HeldProblem(model, targets)
+        self._curvature = Curvature()
+
+    @property
+    def is_random(self) -> bool:
+        return any(block.evaluator.random for block in self.model.blocks)
+
+    def start(self) -> bool:
+        """Cycle 0: the deterministic design, at nominal values. True if that leaves cycles to be run."""
+        if not self.is_random:
+            self.model.move_to(self.design)
+            self._search(self.targets)
+        self._take_step(search_box=True)
+        for block in self.model.blocks:
+            block.evaluator.check_scatter(block.moving)
+        # What fails at nominal values fails about half the time, so no target that is worth the name can be met.
+        hopeless = self.step.status == "infeasible" and all(target.goal >= 1 for target in self.targets)
+        if self.is_random and not hopeless:
+            self._set_aside_what_is_far()
+        self._search([target for target in self.targets if target.tangent is None])
+        self._report()
+        self.deterministic = self.history[0] if self.step.status == "optimal" else None
+        for target in self.targets:
+            if target.setting.size and not hopeless:
+                target.setting, target.requirement = worst_setting(target.block.evaluator, target.requirement)
+        return self.is_random and not hopeless
+
+    def converge(self) -> bool:
+        """Cycle until the search no longer changes what the design step was told; False if the cycles run out."""
+        last_drifts: dict[Target, float] = {}
+        search_box = False
+        for cycle in range(self._max_cycles):
+            was_infeasible = self.step.status == "infeasible"
+            rough = cycle < min(_ROUGH_CYCLES, self._max_cycles - 2)
+            self._take_step(rough=rough, restore_first=was_infeasible, search_box=search_box)
+            drifts = self._search_what_is_near()
+            settled = max(drifts.values(), default=0.0) <= 1 and self.step.status != "rough"
+            settled = settled and self._what_is_far_still_is() and not self._add_worst_settings()
+            self._report()
+            if settled and (self.step.status != "infeasible" or search_box):
+                return True
+            search_box = settled
+            for target, drift in drifts.items():
+                if drift > max(1, 0.5 * last_drifts.get(target, np.inf)):
+                    self._keep_as_cuts(target, 0.15 if cycle < 3 else 5e-4)
+            last_drifts = {target: drift for target, drift in drifts.items() if drift > 1}
+        self._what_is_far_still_is()
+        return False
+
+    def retarget(self, target: Target, index: float) -> None:
+        target.requirement.index, target.tangent = index, None
+        self._search([target])
+        target.cuts = [(column, _at_radius(point, index)) for column, point in target.cuts if index * point.radius > 0]
+
+    def _take_step(self, **how: bool) -> None:
+        self.held = HeldProblem(self.model, self.targets)
+        step = DesignStep(self.held, self.model.box, self._curvature).take(self.design, **how)
+        if step is None:
+            raise NoDesignRunsError
+        while self.model.box.zoom(step.at.design, _held_variables(step)):
+            self._curvature.forget()
+            step = DesignStep(self.held, self.model.box, self._curvature).take(step.at.design, **how) or step
+        self.step, self.design = step, step.at.design
+        self.model.move_to(self.design)
+
+    @staticmethod
+    def _search(targets: list[Target]) -> None:
+        def search(target: Target, requirement: Requirement) -> None:
+            requirement.search(target.evaluator, SEARCH_TOLERANCE, _ROUGH_SEARCH)
+
+        def rehearse(target: Target) -> None:
+            search(target, replace(target.requirement))
+
+        run_ahead((target, partial(rehearse, target)) for target in targets)
+        for target in targets:
+            search(target, target.requirement)
+
+    def _set_aside_what_is_far(self) -> None:
+        """Judged by the gradient at the origin of standard normal space, which one run gives for every limit."""
+        of_host, known = self.model.gradients(self.design)[2], dict[tuple, np.ndarray]()
+        for target in self.targets:
+            if target.setting.size:
+                continue
+            target.requirement.glance(target.evaluator)
+            rows = target.rows()
+            values = np.array([row.value()[0] for row in rows])
+            if (values > [_FAR_FROM_ACTIVE if row.points else 0.0 for row in rows]).all():
+                tangent = Tangent(self.design, values, np.array([row.gradient(of_host, known) for row in rows]))
+                target.tangent = tangent if np.isfinite(tangent.jacobian).all() else None
+
+    def _search_what_is_near(self) -> dict[Target, float]:
+        """Returns each target's drift. One whose straight line has come near is held in earnest from now on."""
+        drifts = {}
+        for target in self.targets:
+            if target.tangent and (target.tangent.guard(self.design) < 0.5 * target.tangent.values).any():
+                target.tangent, drifts[target] = None, np.inf
+        near = [target for target in self.targets if target.tangent is None]
+        self._search(near)
+        return {target: drifts.get(target) or self._drift(target) for target in near}
+
+    def _what_is_far_still_is(self) -> bool:
+        far = [target for target in self.targets if target.tangent is not None]
+        self._search(far)
+        for target in far:
+            target.tangent = None
+        return all(row.value()[0] >= 0 for target in far if target.requirement.ran for row in target.rows())
+
+    def _drift(self, target: Target) -> float:
+        """How much the search has changed the target's rows, over the change that does not matter."""
+        if not target.requirement.ran:
+            return 0.0  # more cycles cannot help; the verdict names the limit
+        told = [number for number, row in self.held.rows_of(target).items() if row.points]
+        now = [row.value()[0] for row in target.rows() if row.points]
+        if not now:
+            return np.inf if told else 0.0
+        if not told:
+            return 0.0 if min(now) >= 0 else np.inf
+        tightest = min(told, key=lambda number: self.step.at.rows[number])
+        old, new = self.step.at.rows[tightest], min(now)
+        allowed = max(_SETTLED, self.step.tolerances[tightest], -1e-2 * old)
+        is_slack = old > allowed and new >= 0 and not self.step.balance.multipliers[told].any()
+        return 0.0 if is_slack else float(abs(new - old) / allowed)
+
+    def _keep_as_cuts(self, target: Target, least_angle: float) -> None:
+        """Its point swings to and fro. Each must be safe in any case, so holding the old ones too costs nothing."""
+        index, now = (
+            target.requirement.index,
+            dict(zip(target.requirement.columns, target.requirement.points, strict=True)),
+        )
+        for row in self.held.rows_of(target).values():
+            for column, point in zip(row.columns, row.points, strict=False):
+                swung = np.linalg.norm(point.u - now[column].u) > least_angle * point.radius
+                if swung and point.radius >= index > 0 and not any(point is cut for _, cut in target.cuts):
+                    target.cuts.append((column, _at_radius(point, index)))
+
+    def _add_worst_settings(self) -> bool:
+        """The intervals' worst case moves with the design. A setting once found stays held, or they could alternate."""
+        added = False
+        for label in dict.fromkeys(target.label for target in self.targets if target.setting.size):
+            held = [target for target in self.targets if target.label == label and target.requirement.ran]
+            if not held or self.step.status == "infeasible":
+                continue
+            worst = min(held, key=lambda target: target.requirement.share_out()[0])
+            setting, requirement = worst_setting(worst.block.evaluator, worst.requirement, worst.setting)
+            left, known = requirement.share_out()[0] if requirement.ran else -np.inf, worst.requirement.share_out()[0]
+            noise = max(
+                self.step.tolerances[number] * (row.points[0].slope if row.points else 1.0)
+                for number, row in self.held.rows_of(worst).items()
+            ) + _SETTLED * max(point.slope for point in worst.requirement.points)
+            if left > 0 and known > noise:  # slack either way: only the report needs the worse one
+                worst.setting, worst.requirement = setting, requirement
+            elif left < min(known, 0) - noise:
+                self.targets.append(replace(worst, setting=setting, requirement=requirement, cuts=[]))
+                added = True
+        return added
+
+    def _report(self) -> None:
+        betas: dict[str, float] = {}
+        for target in self.targets:
+            betas[target.name] = min(betas.get(target.name, np.inf), self.predicted_index(target))
+        cycle = Cycle(
+            number=len(self.history),
+            objective=self.model.sign * self.step.at.objective,
+            design=self.model.named(self.design),
+            betas=betas,
+            feasible=self.step.status != "infeasible",
+            calls=self.model.calls,
+        )
+        self.history.append(cycle)
+        _log.info("%s", cycle)
+        self._on_cycle(cycle)
+
+    def predicted_index(self, target: Target) -> float:
+        """The index that the target points imply, to first order."""
+        rows = target.rows()
+        values = target.tangent.at(self.design) if target.tangent else [row.value()[0] for row in rows]
+        met = self.step.status != "infeasible" and not target.setting.size
+        return min(
+            float(value) + target.requirement.index if row.points else np.inf if value >= 0 or met else -np.inf
+            for row, value in zip(rows, values, strict=True)
+        )
+
+
+def _held_variables(step: Step) -> np.ndarray:
+    return step.at.jacobian[(step.balance.multipliers != 0) | (step.at.rows < 0)].any(axis=0)
+
+
+def _at_radius(point: TargetPoint, radius: float) -> TargetPoint:
+    return point if radius == point.radius else replace(point, u=point.u * (radius / point.radius), radius=radius)

@@ -1,0 +1,1 @@
+"""Safety margins that count on a future test and a possible redesign."""

@@ -1,0 +1,183 @@
+"""Where a run is done: it is read from the store if it is there, and otherwise run on a worker or in this process."""
+
+import hashlib
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from uav_mdo._arrays import Floats, Indices
+from uav_mdo._errors import ResourceError
+from uav_mdo.evaluation._resources import Around as Around
+from uav_mdo.evaluation._resources import Resources, alone, current_resources
+from uav_mdo.evaluation.model._batches import Batches
+from uav_mdo.evaluation.model._builder import ModelBuilder
+from uav_mdo.evaluation.model._files_read import is_among_workers
+from uav_mdo.evaluation.model._local_model import LocalModel, Outcome
+from uav_mdo.evaluation.model._runners import ProblemRunner
+
+if TYPE_CHECKING:
+    from uav_mdo.evaluation.store._store import Shelf
+    from uav_mdo.evaluation.workers._pool import Pool
+    from uav_mdo.evaluation.workers._worker import Recipe, State
+
+_TASKS_A_WORKER = 4
+
+
+class Engine:
+    """`builder` makes more copies of the model, for batches and for workers."""
+
+    def __init__(self, runner: ProblemRunner, builder: ModelBuilder | None, *, batch: bool, stored: bool) -> None:
+        self.runner, self._builder, self._is_stored = runner, builder, stored
+        self.batches = Batches(builder, runner) if builder and batch and builder.can_batch and not runner.path else None
+        self._local = LocalModel(runner, self.batches)
+        self._resources: Resources | None = None
+        self._pool: Pool | None = None
+        self._shelf: Shelf | None = None
+        self._recipe: Recipe | None = None
+        self._model_is_at: bytes | None = None
+
+    def forget(self) -> None:
+        self._resources = self._model_is_at = None
+
+    @property
+    def is_parallel(self) -> bool:
+        self._attach()
+        return self._pool is not None
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether chunks go to workers or to a store. They are then cut the same way for any number of workers."""
+        return self.is_parallel or self._shelf is not None
+
+    def run(self, point: Floats, around: Around = nullcontext, *, really: bool = False) -> Outcome:
+        """With `really`, the model is run here and left at this point, whatever the store holds."""
+        self._attach()
+        if not really and (stored := self._stored(b"run", point)):
+            return stored
+        self._model_is_at = None
+        with around(), alone():
+            outcome = self._local.run(point)
+        self._model_is_at = point.tobytes()
+        return self._keep(outcome, b"run", point)
+
+    def jacobian(self, point: Floats) -> Outcome:
+        self._attach()
+        if stored := self._stored(b"jacobian", point):
+            return stored
+        if self._model_is_at != point.tobytes():
+            self.run(point, really=True)
+        with alone():
+            return self._keep(self._local.jacobian(), b"jacobian", point)
+
+    def run_together(self, points: Sequence[Floats], linearize: bool) -> list[tuple[Outcome, Outcome | None]]:
+        """Each point's outputs and Jacobian, on the workers."""
+        from uav_mdo.evaluation.workers._worker import run_and_linearize
+
+        assert self._pool is not None
+        found = {}
+        for number, point in enumerate(points):
+            run, jacobian = self._stored(b"run", point), self._stored(b"jacobian", point)
+            if run and (jacobian or run.failure or not linearize):
+                found[number] = (run, jacobian)
+        missing = [number for number in range(len(points)) if number not in found]
+        sender = self._sender(points[missing[0]]) if missing else ()
+        for task, (run, jacobian) in self._pool.map(
+            run_and_linearize, [(*sender, points[k], linearize) for k in missing]
+        ):
+            point = points[missing[task]]
+            found[missing[task]] = (
+                self._keep(run, b"run", point),
+                jacobian and self._keep(jacobian, b"jacobian", point),
+            )
+        return [found[number] for number in range(len(points))]
+
+    def run_chunks(self, base: Floats, varying: Indices, chunks: Sequence[Floats]) -> list[Outcome]:
+        self._attach()
+        keys = [self._chunk_key(base, varying, chunk) for chunk in chunks] if self._shelf else [()] * len(chunks)
+        found = {number: stored for number, key in enumerate(keys) if key and (stored := self._stored(*key))}
+        missing = [number for number in range(len(chunks)) if number not in found]
+        self._model_is_at = None
+        for number, outcome in self._outcomes(base, varying, [chunks[number] for number in missing]):
+            found[missing[number]] = self._keep(outcome, *keys[missing[number]])
+        return [found[number] for number in range(len(chunks))]
+
+    def _outcomes(self, base: Floats, varying: Indices, chunks: list[Floats]) -> Iterator[tuple[int, Outcome]]:
+        if self._pool is None or len(chunks) < 2:
+            with alone():
+                yield from enumerate(self._local.run_chunks(base, varying, chunks))
+            return
+        from uav_mdo.evaluation.workers._worker import run_chunks
+
+        # With a store each run is its own task, or a kill would lose those that a task had finished.
+        tasks = len(chunks) if self._shelf else min(len(chunks), _TASKS_A_WORKER * self._pool.size)
+        shares = [range(first, len(chunks), tasks) for first in range(tasks)]
+        sender = self._sender(self._chunk_key(base, varying, chunks[0][:1])[1])
+        for task, outcomes in self._pool.map(
+            run_chunks, [(*sender, base, varying, [chunks[k] for k in s]) for s in shares]
+        ):
+            yield from zip(shares[task], outcomes, strict=True)
+
+    def _attach(self) -> None:
+        resources = current_resources()
+        if resources is self._resources:
+            return
+        self._pool, self._shelf = resources.pool if self._builder else None, None
+        if resources.store is not None and self._is_stored:
+            from uav_mdo.evaluation.store._fingerprint import fingerprint
+
+            self._shelf = resources.store.shelf(fingerprint(self.runner, resources.store.first_values))
+        self._local.watch_files = self._shelf is not None or is_among_workers()
+        self._resources, self._recipe = resources, None
+
+    def _sender(self, example: Floats) -> tuple["Recipe", "State"]:
+        from uav_mdo.evaluation.workers._pool import pack
+        from uav_mdo.evaluation.workers._worker import Recipe, State
+
+        assert self._builder is not None
+        runner, problem = self.runner, self.runner.variables.problem
+        names = (meta["prom_name"] for name, meta in runner.variables.outputs.items() if meta["discrete"])
+        state = State(problem.model.get_nonlinear_vectors()[1].asarray().copy(), {n: problem.get_val(n) for n in names})
+        if self._recipe is None:
+            layout = (tuple(packing.slices) for packing in (runner.inputs, runner.outputs))
+            model = pack(self._builder.model, "the model")
+            self._recipe = Recipe(uuid.uuid4().hex, model, runner.path, next(layout), next(layout))
+            if self._builder.problem is not problem:
+                self._check_twin(state, example)
+        return self._recipe, state
+
+    def _check_twin(self, state: "State", point: Floats) -> None:
+        """The workers' model comes from a function that the user only says builds the same one."""
+        from uav_mdo.evaluation.workers._worker import run_and_linearize
+
+        assert self._pool is not None
+        [(_, (theirs, _))] = self._pool.map(run_and_linearize, [(self._recipe, state, point, False)])
+        ours = self.run(point).numbers
+        if ours.shape != theirs.numbers.shape or not np.allclose(ours, theirs.numbers, 1e-6, 1e-12, equal_nan=True):
+            self._recipe = None
+            raise ResourceError(
+                "model builds a model that gives other outputs than the one being run; it must be the same"
+            )
+
+    @staticmethod
+    def _chunk_key(base: Floats, varying: Indices, chunk: Floats) -> tuple:
+        if len(chunk) > 1:
+            return b"batch", base, varying.astype(float), chunk
+        point = base.copy()
+        point[varying] = chunk[0]
+        return b"run", point
+
+    def _stored(self, kind: bytes, *arrays: Floats) -> Outcome | None:
+        found = self._shelf.get(_key(kind, arrays)) if self._shelf else None
+        return Outcome(*found) if found else None
+
+    def _keep(self, outcome: Outcome, kind: bytes = b"", *arrays: Floats) -> Outcome:
+        if self._shelf:
+            self._shelf.put(_key(kind, arrays), outcome.numbers, outcome.failure, outcome.files_read)
+        return outcome
+
+
+def _key(kind: bytes, arrays: Sequence[Floats]) -> bytes:
+    return hashlib.sha256(b"".join([kind, *(np.asarray(array, "<f8").tobytes() for array in arrays)])).digest()

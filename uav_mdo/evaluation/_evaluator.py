@@ -1,0 +1,228 @@
+"""The one seam: a model and its random inputs as margins g(u), with derivatives."""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from uav_mdo._arrays import Floats, Indices
+from uav_mdo._errors import InputError
+from uav_mdo.evaluation._limit_columns import LimitColumns
+from uav_mdo.evaluation._model_function import ModelFunction
+from uav_mdo.evaluation.model._builder import ModelBuilder
+from uav_mdo.evaluation.model._runners import ProblemRunner, ScopeRunner, find_subsystem
+from uav_mdo.evaluation.model._variables import ModelVariables, Selection, Variable
+from uav_mdo.uncertainty import AnyLimit, RandomInputs, StandardMap, intervals_of, laws_of, spread_over
+
+
+class Evaluator:
+    """Implements `Margins` round a base point: the nominal values of all the inputs of `function`.
+
+    Where a method takes `u=None`, it means that base point itself. `Interval` inputs are no part of u: they stay at
+    their midpoints, except in the views that `at` gives. A setting is a vector of their values.
+    """
+
+    def __init__(
+        self,
+        variables: ModelVariables,
+        random: RandomInputs,
+        limits: Sequence[AnyLimit],
+        *,
+        scope: str | None = None,
+        inputs: Iterable[str] = (),
+        outputs: Iterable[str] = (),
+        builder: ModelBuilder | None = None,
+        batch: bool = True,
+    ) -> None:
+        """`inputs` and `outputs` are further sources that `function` is to take and give. `builder` makes copies."""
+        self.random = random
+        self.drawn = find_random(variables, random)
+        if scope:
+            find_subsystem(variables.problem.model, scope)
+        self.columns = LimitColumns(variables, limits, scope or "")
+        wanted = [*self.columns.sources, *outputs]
+        if scope:
+            runner: ProblemRunner = ScopeRunner(variables, scope, wanted)
+        else:
+            for name, variable in self.drawn.items():
+                variables.require_independent(variable, f"random input '{name}'")
+            runner = ProblemRunner(variables, [*(variable.source for variable in self.drawn.values()), *inputs], wanted)
+        for name, variable in self.drawn.items():
+            if variable.source not in runner.inputs.slices:
+                raise InputError(f"random input '{name}' is not an input of scope '{scope}'; widen the scope")
+        self.function = ModelFunction(runner, builder, batch=batch)
+        self.laws, self.intervals = laws_of(random), intervals_of(random)
+        self._draws = Selection.of((self.drawn[name] for name in self.laws), runner.inputs)
+        self._settings = Selection.of((self.drawn[name] for name in self.intervals), runner.inputs)
+        ends = [
+            [spread_over(end, self.drawn[name].shape, f"interval '{name}'") for end in (interval.lower, interval.upper)]
+            for name, interval in self.intervals.items()
+        ]
+        self.setting_bounds = np.hstack([np.empty((2, 0)), *ends])
+        self._margins = self.columns.on(runner.outputs)
+        self._names_by_entry = np.repeat(list(self.laws), [self.drawn[name].indices.size for name in self.laws])
+        self._centres = np.empty(0)
+        self._map: StandardMap | None = None
+        self.base = runner.inputs.read()
+
+    @property
+    def dimension(self) -> int:
+        return self._draws.positions.size
+
+    @property
+    def calls(self) -> int:
+        return self.function.calls
+
+    @property
+    def gradient_cost(self) -> int:
+        return 0 if self.function.is_exact else self.dimension
+
+    @property
+    def map(self) -> StandardMap:
+        """The laws, centred on the base point."""
+        centres = self._draws.read(self.base)
+        if self._map is None or not np.array_equal(centres, self._centres):
+            self._map = StandardMap.centred_on(self.random, self.by_name(centres))
+            self._centres = centres
+            self.function.scales[self._draws.positions] = self._map.spread / np.abs(self._draws.factor)
+        return self._map
+
+    def check_scatter(self, moving: Indices | None = None) -> None:
+        """Refuse laws that do not fit the base point. A cov of a zero value is let pass only if that value moves."""
+        still = self.map.spread == 0
+        if moving is not None:
+            still &= ~np.isin(self._draws.positions, moving)
+        if still.any():
+            name = self._names_by_entry[still.argmax()]
+            raise InputError(f"random input '{name}': a cov gives no scatter round its value of 0; give std")
+
+    def take_base(self, links: Mapping[str, Variable], outer: ModelVariables) -> None:
+        """Set each input, named by its source, to the present value of the variable that feeds it."""
+        self.base = self.base.copy()
+        for source, variable in links.items():
+            self.base[self.function.inputs.slices[source]] = outer.read(variable).ravel()
+
+    def track(self, positions: Indices) -> None:
+        """Derivatives will be asked for these entries of the base point too: check them, and size their steps."""
+        fixed = np.setdiff1d(positions, self._draws.positions)
+        self.function.scales[fixed] = 0.1 * np.where(self.base[fixed] != 0, np.abs(self.base[fixed]), 1.0)
+
+    @property
+    def setting(self) -> Floats:
+        return self._settings.read(self.base)
+
+    def at(self, setting: Floats) -> "Evaluator":
+        """A view with the intervals at these values. It shares the model, its cache and its count of runs."""
+        if not setting.size:
+            return self
+        _ = self.map  # built once, before the copy
+        self.function.scales[self._settings.positions] = (
+            0.1 * np.ptp(self.setting_bounds, axis=0) / self._settings.factor
+        )
+        view = copy.copy(self)
+        view.base = self.base.copy()
+        view.base[self._settings.positions] = self._settings.to_source(setting)
+        return view
+
+    def gradient_in_setting(self, u: Floats | None) -> Floats:
+        return self.gradient_in_base(u, self._settings.positions) / self._settings.factor
+
+    def by_name(self, entries: Floats, names: Iterable[str] | None = None) -> dict[str, Floats]:
+        """A vector like u, cut into the random inputs' shapes; or a setting, if `names` are the intervals."""
+        variables = {name: self.drawn[name] for name in (self.laws if names is None else names)}
+        ends = np.cumsum([variable.indices.size for variable in variables.values()], dtype=int)
+        parts = zip(variables.items(), np.split(entries, ends), strict=False)
+        return {name: part.reshape(variable.shape) for (name, variable), part in parts}
+
+    def values(self, u: Floats) -> Floats:
+        return self.values_at(self.map.to_physical(u))
+
+    def values_at(self, physical: Floats, settings: Floats | None = None) -> Floats:
+        """Margins (n, m) at values (n, dimension) of the random inputs in their laws' units, and a setting each."""
+        positions, values = self._draws.positions, self._draws.to_source(physical)
+        if settings is not None:
+            positions = np.concatenate([positions, self._settings.positions])
+            values = np.hstack([values, self._settings.to_source(settings)])
+        return self._margins.values(self.function.values(self.base, positions, values))
+
+    def value(self, u: Floats | None) -> Floats:
+        return self._margins.values(self.function.value(self._point(u)))
+
+    def leave_at(self, u: Floats) -> None:
+        """Run the model in this process, so that it holds the state of this point."""
+        self.function.run(self._point(u))
+
+    def linearize(self, u: Floats | None) -> None:
+        self.function.linearize(self._point(u))
+
+    def gradient(self, u: Floats) -> Floats:
+        return self.map.gradient_in_u(u, self._gradient_in_draws(u))
+
+    def gradient_in_scatter(self, u: Floats) -> Floats:
+        return self.map.gradient_in_scatter(u, self._gradient_in_draws(u))
+
+    def gradient_in_base(self, u: Floats | None, positions: Indices) -> Floats:
+        """dg/d(base[positions]) at fixed u. A law with no mean of its own moves with its input."""
+        gradient = np.zeros((self.columns.size, self.base.size))
+        gradient[:, positions] = self._margins.jacobian(self.function.jacobian(self._point(u), positions))
+        asked = np.isin(self._draws.positions, positions)
+        if u is not None and asked.any():
+            moving = [name for name in dict.fromkeys(self._names_by_entry[asked]) if self.random[name].mean is None]
+            needs_partners = any(name in pair for pair in self.random.correlation for name in moving)
+            in_draws = (
+                self._gradient_in_draws(u)
+                if needs_partners
+                else gradient[:, self._draws.positions] / self._draws.factor
+            )
+            gradient[:, self._draws.positions] = self.map.gradient_in_means(u, in_draws, moving) * self._draws.factor
+        return gradient[:, positions]
+
+    def _gradient_in_draws(self, u: Floats) -> Floats:
+        jacobian = self.function.jacobian(self._point(u), self._draws.positions)
+        return self._margins.jacobian(jacobian) / self._draws.factor
+
+    def _point(self, u: Floats | None) -> Floats:
+        standard_map = self.map
+        if u is None:
+            return self.base
+        point = self.base.copy()
+        point[self._draws.positions] = self._draws.to_source(standard_map.to_physical(np.asarray(u, dtype=float)))
+        return point
+
+
+def find_random(variables: ModelVariables, random: RandomInputs) -> dict[str, Variable]:
+    """Each random input as a variable in its law's units."""
+    found: dict[str, Variable] = {}
+    owners: dict[tuple[str, int], str] = {}
+    for name, law in random.items():
+        label = f"random input '{name}'"
+        variable = variables.find(name, "random input").in_units(law.units, label)
+        if np.unique(variable.indices).size < variable.indices.size:
+            raise InputError(f"{label} repeats entries of '{variable.source}'; make that source random instead")
+        for entry in variable.indices.tolist():
+            if owners.setdefault((variable.source, entry), name) != name:
+                raise InputError(f"{label} is the same variable as '{owners[variable.source, entry]}'; keep one law")
+        found[name] = variable
+    return found
+
+
+def set_own_means(
+    variables: ModelVariables, random: RandomInputs, drawn: Mapping[str, Variable], design: Iterable[Variable] = ()
+) -> None:
+    """A law's own mean is that input's nominal value everywhere."""
+    for name, variable in drawn.items():
+        if random[name].mean is not None:
+            set_nominal(variables, name, variable, random[name].mean, design)
+
+
+def set_nominal(
+    variables: ModelVariables, name: str, variable: Variable, mean: Floats, design: Iterable[Variable]
+) -> None:
+    label = f"random input '{name}'"
+    variables.require_independent(variable, label)
+    if any(other.source == variable.source and np.isin(variable.indices, other.indices).any() for other in design):
+        raise InputError(
+            f"{label} is a design variable, so its law cannot have a mean of its own; "
+            "use a law with only std or cov, which moves with the design"
+        )
+    variables.write(variable, spread_over(mean, variable.shape, f"{label}: the law"))

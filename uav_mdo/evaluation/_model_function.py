@@ -1,0 +1,257 @@
+"""A model as a function whose runs are counted, cached and batched, and whose derivatives are checked."""
+
+import logging
+from collections import OrderedDict
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
+
+import numpy as np
+import openmdao.api as om
+
+from uav_mdo._arrays import Floats, Indices
+from uav_mdo._errors import InputError, ResourceError
+from uav_mdo.evaluation._derivatives import DerivativeCheck, differences
+from uav_mdo.evaluation._engine import Around, Engine
+from uav_mdo.evaluation.model._builder import ModelBuilder
+from uav_mdo.evaluation.model._local_model import Outcome
+from uav_mdo.evaluation.model._runners import ProblemRunner
+from uav_mdo.reliability import BudgetSpentError
+
+_log = logging.getLogger(__name__)
+_CACHED_NUMBERS = 2e7
+_CACHED_POINTS = 4096
+_FIRST_BATCH = 16
+_NODES_CHECKED = [0, 7, 15]
+_FEWEST_SHARED_CHUNKS = 4
+
+
+@dataclass
+class _Run:
+    outputs: Floats
+    jacobian: Floats | None = None  # a column of NaN is one not differenced yet
+    from_worker: Outcome | None = None  # the model's own Jacobian, not checked yet
+
+
+class _NotRunYetError(Exception):
+    """Stops a rehearsal at the first point that is not in the cache."""
+
+
+class ModelFunction:
+    """Outputs, NaN where a run fails, and their derivatives: the model's own if they are sound, else differences.
+
+    `calls` counts a run that the store answers too, so that a resumed analysis takes the same course.
+    """
+
+    def __init__(
+        self, runner: ProblemRunner, builder: ModelBuilder | None = None, *, batch: bool = True, stored: bool = True
+    ) -> None:
+        self.runner = runner
+        self.inputs, self.outputs = runner.inputs, runner.outputs
+        self.calls = 0
+        self.call_limit = np.inf
+        self.last_failure = ""
+        self.is_exact = runner.has_derivatives
+        # The size of a meaningful change in each input; 0 for those whose derivative nobody needs.
+        self.scales = np.zeros(self.inputs.size)
+        self._engine = Engine(runner, builder, batch=batch, stored=stored)
+        self._check = DerivativeCheck(self._probe, self.inputs.size)
+        self._batches = self._engine.batches
+        self._batches_checked = False
+        self._cache: OrderedDict[bytes, _Run] = OrderedDict()
+        per_point = (self.inputs.size + 1) * (self.outputs.size + 1)
+        self._capacity = int(np.clip(_CACHED_NUMBERS / per_point, 16, _CACHED_POINTS))
+        self._last_run: bytes | None = None
+        self._is_rehearsing = False
+
+    def forget(self) -> None:
+        """The model has changed in a way that its inputs do not show."""
+        self._cache.clear()
+        self._engine.forget()
+        self._last_run = None
+
+    def value(self, point: Floats, around: Around = nullcontext) -> Floats:
+        """`around` encloses the run, if one is needed."""
+        key = point.tobytes()
+        if key not in self._cache:
+            if self._is_rehearsing:
+                raise _NotRunYetError(point)
+            self._remember(point, _Run(self._run(point, around)))
+        self._cache.move_to_end(key)
+        return self._cache[key].outputs
+
+    def run(self, point: Floats, around: Around = nullcontext) -> Floats:
+        """Run the model in this process, whatever is cached or stored, and leave it at this point."""
+        return self._run(point, around, really=True)
+
+    def linearize(self, point: Floats) -> None:
+        """Take the model's own derivatives while it is still at this point, which saves running it again."""
+        if self.is_exact:
+            self.jacobian(point, np.empty(0, np.intp))
+
+    def jacobian(self, point: Floats, columns: Indices) -> Floats:
+        outputs = self.value(point)
+        run = self._cache[point.tobytes()]
+        ran = np.isfinite(outputs)
+        if run.jacobian is None:
+            exact = self._exact_jacobian(point, run) if self.is_exact and ran.any() else None
+            run.jacobian = np.full((outputs.size, point.size), np.nan) if exact is None else exact
+            run.jacobian[~ran] = np.nan
+        known = run.jacobian[:, columns]
+        if not np.isfinite(known).all() and (unknown := columns[~np.isfinite(known[ran]).all(axis=0)]).size:
+            run.jacobian[:, unknown] = differences(self._probe, point, outputs, unknown, self.scales[unknown])
+            return run.jacobian[:, columns]
+        return known
+
+    def values(self, base: Floats, varying: Indices, values: Floats) -> Floats:
+        """Outputs (n, outputs) at `base` with the `varying` inputs set to each row of `values`."""
+        self._require(len(values))
+        checked = [] if self._batches is None or self._batches_checked else self._check_batches(base, varying, values)
+        rest = values[sum(map(len, checked)) :]
+        largest = len(rest) if self._batches_checked else 1
+        if self._engine.is_shared:
+            largest = min(largest, max(len(rest) // _FEWEST_SHARED_CHUNKS, _FIRST_BATCH))
+        parts = [*checked, *self._run_in_chunks(base, varying, rest, largest)]
+        return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, self.outputs.size)), *parts])
+
+    def run_ahead(self, jobs: Iterable[Callable[[], object]]) -> None:
+        """With workers, fill the cache with the runs that these independent jobs will ask for, side by side.
+
+        Each job is rehearsed until it needs a new point, and again once that is run; so it must change nothing.
+        """
+        waiting, asked = list(jobs) if self._engine.is_parallel else [], set[bytes]()
+        while len(waiting) > 1:
+            needs = [(job, point) for job in waiting if (point := self._rehearse(job)) is not None]
+            points = {point.tobytes(): point for _, point in needs}
+            if asked & points.keys():  # the cache is too small to hold them all
+                return
+            asked |= points.keys()
+            self._spend(len(points))
+            outcomes = self._engine.run_together(list(points.values()), self.is_exact)
+            for point, (outcome, jacobian) in zip(points.values(), outcomes, strict=True):
+                self._remember(point, _Run(self._outputs_of(outcome, 1)[0], from_worker=jacobian))
+            waiting = [job for job, _ in needs]
+
+    def _rehearse(self, job: Callable[[], object]) -> Floats | None:
+        self._is_rehearsing = True
+        try:
+            with suppress(InputError):  # the job itself will raise it
+                job()
+        except _NotRunYetError as stop:
+            return stop.args[0]
+        finally:
+            self._is_rehearsing = False
+        return None
+
+    def _remember(self, point: Floats, run: _Run) -> None:
+        self._cache[point.tobytes()] = run
+        if len(self._cache) > self._capacity:
+            self._cache.popitem(last=False)
+
+    def _run(self, point: Floats, around: Around = nullcontext, *, really: bool = False) -> Floats:
+        self._spend(1)
+        self._last_run = None
+        outcome = self._engine.run(point, around, really=really)
+        self._last_run = point.tobytes()
+        return self._outputs_of(outcome, 1)[0]
+
+    def _outputs_of(self, outcome: Outcome, points: int) -> Floats:
+        self.last_failure = outcome.failure or self.last_failure
+        if outcome.failure and not outcome.numbers.size:
+            return np.full((points, self.outputs.size), np.nan)
+        return outcome.numbers.reshape(points, self.outputs.size)
+
+    def _run_in_chunks(self, base: Floats, varying: Indices, values: Floats, largest: int) -> list[Floats]:
+        chunks, done = [], 0
+        while done < len(values):
+            size = self._batches.largest(min(len(values) - done, largest), varying) if self._batches else 1
+            chunks.append(values[done : done + size])
+            done += size
+        self._spend(len(values))
+        self._last_run = None
+        parts = []
+        for chunk, outcome in zip(chunks, self._engine.run_chunks(base, varying, chunks), strict=True):
+            if len(chunk) > 1 and outcome.failure and not outcome.numbers.size:
+                parts += self._run_in_chunks(base, varying, chunk, len(chunk) - 1)
+            else:
+                parts.append(self._outputs_of(outcome, len(chunk)))
+        return parts
+
+    def _check_batches(self, base: Floats, varying: Indices, values: Floats) -> list[Floats]:
+        """Run a first small batch, and some of its points singly: nodes may be coupled, as time steps are."""
+        assert self._batches is not None
+        size, done = _FIRST_BATCH, list[Floats]()
+        while not self._batches_checked and (left := len(values) - size * len(done)) >= size:
+            if self.calls + left + len(_NODES_CHECKED) > self.call_limit or self._batches.largest(size, varying) < size:
+                break
+            first = values[size * len(done) :][:size]
+            self._spend(size)
+            [outcome] = self._engine.run_chunks(base, varying, [first])
+            if not outcome.numbers.size:
+                done.append(np.concatenate(self._run_in_chunks(base, varying, first, 1)))
+                continue
+            batched = self._outputs_of(outcome, size)
+            singly = np.concatenate(self._run_in_chunks(base, varying, first[_NODES_CHECKED], 1))
+            if not _agree(batched[_NODES_CHECKED], singly):
+                _log.warning("The model's nodes are not independent points, so it is run point by point.")
+                self._batches = None
+                break
+            done.append(batched)
+            self._batches_checked = bool(np.isfinite(singly).any())
+        self._last_run = None
+        return done
+
+    def _exact_jacobian(self, point: Floats, run: _Run) -> Floats | None:
+        if run.from_worker is None and self._last_run != point.tobytes():
+            self._spend(1)  # the engine must take the model back to this point
+            self._last_run = point.tobytes()
+        outcome, run.from_worker = run.from_worker or self._engine.jacobian(point), None
+        if outcome.failure:
+            self._distrust(outcome.failure)
+        if not outcome.numbers.size:
+            return None
+        jacobian = outcome.numbers.reshape(run.outputs.size, point.size)
+        # Outside a function's real domain, a complex step yields 1e40 times the imaginary part, not a derivative.
+        jacobian[np.abs(jacobian) * self.scales > 1e25 * (1 + np.abs(run.outputs[:, None]))] = np.nan
+        wrong = self._check.wrong_rows(point, run.outputs, jacobian, self.scales)
+        if not wrong.any():
+            return jacobian
+        names = self.runner.variables.outputs
+        culprits = [names[source]["prom_name"] for source, rows in self.outputs.slices.items() if wrong[rows].any()]
+        self._distrust(f"of {', '.join(culprits)} are missing or disagree with its values")
+        return None
+
+    def _distrust(self, why: str) -> None:
+        om.issue_warning(
+            f"The model's derivatives {why}; using finite differences, at one more run for each input.",
+            category=om.DerivativesWarning,
+        )
+        self.is_exact = False
+        for run in self._cache.values():
+            run.jacobian = None
+
+    def _probe(self, points: Floats) -> Floats:
+        """Runs a small step from a good point. The step may cross the edge of an input's valid range."""
+        try:
+            return np.concatenate(self._run_in_chunks(points[0], np.arange(self.inputs.size), points, 1))
+        except ResourceError:
+            raise
+        except InputError:
+            if len(points) == 1:
+                return np.full((1, self.outputs.size), np.nan)
+        return np.concatenate([self._probe(point[None]) for point in points])
+
+    def _require(self, count: int) -> None:
+        if self.calls + count > self.call_limit:
+            raise BudgetSpentError
+
+    def _spend(self, count: int) -> None:
+        self._require(count)
+        self.calls += count
+
+
+def _agree(batched: Floats, singly: Floats) -> bool:
+    finite = np.nan_to_num(singly)
+    # Against the scatter, not the size: a small coupling in a large value can still decide a failure.
+    tolerance = 1e-6 * np.ptp(finite, axis=0) + 1e-9 * np.abs(finite)
+    return bool(np.all((np.abs(batched - singly) <= tolerance) | (np.isnan(batched) & np.isnan(singly))))

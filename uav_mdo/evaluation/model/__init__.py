@@ -1,0 +1,1 @@
+"""A user's model, built and run in this process."""

@@ -1,0 +1,79 @@
+"""Runs in this process, each with its outcome: numbers, or the reason why there are none."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_mdo._arrays import Floats, Indices
+from uav_mdo.evaluation.model._batches import Batches
+from uav_mdo.evaluation.model._files_read import files_read
+from uav_mdo.evaluation.model._runners import ProblemRunner, is_failed_run
+
+NO_DERIVATIVES = "could not be computed"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`numbers` is empty after a failure that left none; otherwise NaN stands for each that is not finite."""
+
+    numbers: Floats
+    failure: str = ""
+    files_read: Sequence[str] = ()
+
+
+class LocalModel:
+    def __init__(self, runner: ProblemRunner, batches: Batches | None) -> None:
+        self.runner, self.batches = runner, batches
+        self.watch_files = False
+
+    def run(self, point: Floats) -> Outcome:
+        if not np.isfinite(point).all():
+            return Outcome(np.empty(0), "an input is not a finite number")
+        return self._guarded(lambda: self.runner.run(point))
+
+    def jacobian(self) -> Outcome:
+        """At the point last run. A fault is told apart from a singular point, which says nothing about the next."""
+        try:
+            with np.errstate(all="ignore"):
+                return Outcome(self.runner.jacobian())
+        except Exception as error:
+            return Outcome(np.empty(0), "" if is_failed_run(error) else f"{NO_DERIVATIVES} ({_one_line(error)})")
+
+    def run_chunks(self, base: Floats, varying: Indices, chunks: Sequence[Floats]) -> Iterator[Outcome]:
+        """A chunk is one point, or one batch. Each starts from the same guesses, so their order does not matter."""
+        with self.runner.from_one_start(restore=len(chunks) > 1) as reset:
+            for chunk in chunks:
+                if len(chunk) == 1:
+                    point = base.copy()
+                    point[varying] = chunk[0]
+                    reset()
+                    yield self.run(point)
+                else:
+                    yield self._run_batch(base, varying, chunk)
+
+    def _run_batch(self, base: Floats, varying: Indices, chunk: Floats) -> Outcome:
+        batches = self.batches
+        assert batches is not None
+        outcome = self._guarded(lambda: batches.run(base, varying, chunk))
+        # One bad node may have spoilt all the others.
+        if outcome.failure and outcome.numbers.size and np.isnan(outcome.numbers).all(axis=0).any():
+            return Outcome(np.empty(0), outcome.failure, outcome.files_read)
+        return outcome
+
+    def _guarded(self, run: Callable[[], Floats]) -> Outcome:
+        with files_read() if self.watch_files else nullcontext(()) as files:
+            try:
+                numbers, failure = run(), ""
+            except Exception as error:
+                if not is_failed_run(error):
+                    raise
+                numbers, failure = np.empty(0), _one_line(error)
+        if not np.isfinite(numbers).all():
+            numbers, failure = np.where(np.isfinite(numbers), numbers, np.nan), "an output is not a finite number"
+        return Outcome(numbers, failure, files)
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split()) or type(error).__name__

@@ -1,0 +1,1 @@
+"""Never paying twice for a run."""

@@ -1,0 +1,148 @@
+"""FAST-OAD's XML files, in which `data:a:x` is <FASTOAD_model><data><a><x units="m">1.5</x></a></data>."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from uav_mdo._errors import InputError
+from uav_mdo.files._data_file import MAX_MEGABYTES
+from uav_mdo.files._text import check_code_page, decode, printable, quoted, read_bytes
+from uav_mdo.files._yaml import MAX_DEPTH, MAX_VALUES
+
+_ROOT = "FASTOAD_model"
+_TAG = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
+
+
+@dataclass
+class Element:
+    """`origin` names the file and the line."""
+
+    name: str
+    origin: str
+    units: str | None
+    pieces: list[str] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        return "".join(self.pieces).strip()
+
+
+class _Reader:
+    """expat itself is used, since ElementTree keeps no line numbers and cannot refuse entities."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.elements: dict[str, Element] = {}
+        self._open: list[Element] = []
+        self._count = 0
+        self.parser = expat.ParserCreate()
+        self.parser.buffer_text = True
+        self.parser.StartDoctypeDeclHandler = self._refuse_entities
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._text
+
+    @property
+    def _origin(self) -> str:
+        return f"{self.path}, line {self.parser.CurrentLineNumber}"
+
+    def _refuse_entities(self, *_: Any) -> None:
+        raise InputError(f"{self._origin}: a DOCTYPE can define entities, which are not expanded: remove it")
+
+    def _spend(self, values: int) -> None:
+        self._count += values
+        if self._count > MAX_VALUES:
+            raise InputError(f"{self._origin}: the file has more than the limit of {MAX_VALUES:,} values")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if len(self._open) >= MAX_DEPTH:
+            raise InputError(f"{self._origin}: the nesting is deeper than the limit of {MAX_DEPTH} levels")
+        self._spend(1 + len(tag) // 100)
+        name = ""  # the root's tag is no part of a name
+        if self._open:
+            self._open[-1].pieces.append(" ")
+            name = f"{self._open[-1].name}:{tag}".removeprefix(":")
+        units = next((text for key, text in attributes.items() if key.lower() in ("units", "unit")), "")
+        self._open.append(Element(name, self._origin, units.strip() or None))
+
+    def _text(self, text: str) -> None:
+        self._spend(len(text.strip()) // 100)
+        self._open[-1].pieces.append(text)
+
+    def _end(self, _: str) -> None:
+        element = self._open.pop()
+        if not element.name or (element.pieces and not element.text and " " in element.pieces):
+            return  # it only holds others
+        earlier = self.elements.setdefault(element.name, element)
+        if earlier is not element:
+            raise InputError(f"{element.origin}: {quoted(element.name)} is given twice, first at {earlier.origin}")
+
+
+def read_elements(path: Path) -> dict[str, Element]:
+    """The elements that hold a value, or nothing at all, by name."""
+    content = read_bytes(path, MAX_MEGABYTES)
+    text = decode(content, path)
+    check_code_page(content, text, str(path))
+    if not text.strip():
+        raise InputError(f"{path} is empty: give a FAST-OAD XML file")
+    # The text is decoded already, and an editor that saves it in another encoding leaves the declaration as it was.
+    text = re.sub(r"\A\s*<\?xml[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
+    reader = _Reader(path)
+    try:
+        reader.parser.Parse(text.replace("\u00a0", " "), True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        raise InputError(f"{path}, line {error.lineno}: this is not well-formed XML ({cause}): mend it") from None
+    return reader.elements
+
+
+@dataclass(frozen=True)
+class Row:
+    """A variable to write. In `value`, None is NaN."""
+
+    name: str
+    value: Any
+    units: str | None = None
+    is_input: bool = False
+    comment: str = ""
+
+
+def is_xml_name(name: str) -> bool:
+    return all(_TAG.fullmatch(tag) for tag in name.split(":"))
+
+
+def xml_file(rows: Iterable[Row]) -> bytes:
+    root = ElementTree.Element(_ROOT)
+    elements = {"": root}
+
+    def element_of(name: str) -> ElementTree.Element:
+        if name not in elements:
+            parent, _, tag = name.rpartition(":")
+            elements[name] = ElementTree.SubElement(element_of(parent), tag)
+        return elements[name]
+
+    rows = list(rows)
+    for row in rows:
+        element = element_of(row.name)
+        element.attrib = {**({"units": row.units} if row.units else {}), "is_input": str(row.is_input)}
+        element.text = _numbers(row.value)
+    ElementTree.indent(root)
+    for row in rows:
+        if row.comment:  # FAST-OAD takes a comment straight after a value for its description
+            elements[row.name].insert(0, ElementTree.Comment(as_comment(row.comment)))
+    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
+
+
+def as_comment(text: str) -> str:
+    """An XML comment can hold no control character and no two hyphens in a row, nor end in a hyphen."""
+    return re.sub(r"-(?=-|$)", "- ", printable(text))
+
+
+def _numbers(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_numbers, value))}]"
+    return "nan" if value is None else repr(float(value))

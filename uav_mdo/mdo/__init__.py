@@ -1,1 +1,0 @@
-"""The bridge between OpenMDAO models and the methods."""

@@ -1,1 +1,0 @@
-"""Running a model on other processes, and never paying twice for a run."""

@@ -1,0 +1,1 @@
+"""Estimates of pf from a surrogate that is trained where it matters."""

@@ -1,0 +1,1 @@
+"""Estimates of pf by sampling."""

@@ -1,0 +1,31 @@
+"""Results from wherever the caller has them."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from uav_mdo._errors import InputError
+from uav_mdo.results import complete_results
+
+Source = Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load(results: Source) -> dict[str, Any]:
+    """A checked copy, with every key that it lacks at its default."""
+    if isinstance(results, str | os.PathLike):
+        from uav_mdo.results import read_results  # that module writes the report, so it imports this one
+
+        return read_results(Path(results))
+    mend = "give the content of results.json, or the path of that file or its folder"
+    if not isinstance(results, Mapping):
+        raise InputError(f"results cannot be a {type(results).__name__}: {mend}")
+    try:
+        return complete_results(results)
+    except ValidationError as errors:
+        problem = errors.errors()[0]
+        raise InputError(
+            f"results are wrong at {' > '.join(map(str, problem['loc']))} ({problem['msg']}): {mend}"
+        ) from None

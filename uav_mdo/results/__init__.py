@@ -1,0 +1,5 @@
+"""The format of results.json, its tables and its folder."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

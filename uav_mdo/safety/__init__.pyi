@@ -1,0 +1,17 @@
+from ._authority import control_authority as control_authority
+from ._blocks import failure_probability as failure_probability
+from ._blocks import k_of_n as k_of_n
+from ._blocks import parallel as parallel
+from ._blocks import series as series
+from ._checks import whole_number as whole_number
+from ._fault_tolerance import FaultTolerance as FaultTolerance
+from ._fault_tolerance import fault_tolerance as fault_tolerance
+from ._layout import Layout as Layout
+from ._loss import EASA_LIMITS as EASA_LIMITS
+from ._loss import FailureRates as FailureRates
+from ._loss import Redundancy as Redundancy
+from ._loss import largest_derating as largest_derating
+from ._loss import loss_per_flight_hour as loss_per_flight_hour
+from ._verdict import MAX_MASS as MAX_MASS
+from ._verdict import MAX_SPAN as MAX_SPAN
+from ._verdict import verdict as verdict

@@ -1,0 +1,202 @@
+"""The models that a study names: found, built once, and looked into."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import openmdao.api as om
+from openmdao.core.system import System
+from openmdao.utils.units import is_compatible
+
+from uav_mdo._errors import InputError, ResourceError, nearest_hint
+from uav_mdo.evaluation import has_one_node
+from uav_mdo.study._error_location import blaming
+from uav_mdo.study.models._code import forget_code, model_file, noting_imports
+from uav_mdo.study.models._variables import ModelVariable, model_variables
+from uav_mdo.study.record._vehicle import multirotor_in
+from uav_mdo.study.schema._source import Source
+from uav_mdo.study.schema._study import Study
+from uav_mdo.vehicle import FlightGroup
+
+
+@dataclass(frozen=True)
+class _Maker:
+    """Makes a model's group. It travels to a worker by name, and is found again there."""
+
+    reference: str
+    folder: Path
+    options: Mapping[str, Any]
+    found: Callable[..., Any]
+
+    def __call__(self) -> Any:
+        return _as_group(self.found(**deepcopy(self.options)), self.reference)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _found_again, (self.reference, self.folder, self.options)
+
+    def __deepcopy__(self, _: Any) -> "_Maker":
+        return self
+
+
+def _found_again(reference: str, folder: Path, options: Mapping[str, Any]) -> _Maker:
+    try:
+        return _Maker(reference, folder, options, _find(reference, folder))
+    except InputError as error:
+        raise ResourceError(f"a worker cannot load the model, which it needs at the same path: {error}") from None
+
+
+@dataclass(frozen=True)
+class Model:
+    """`make` returns a new group. `design`, `objectives` and `constraints` name what the group declares itself."""
+
+    make: Callable[[], Any]
+    variables: Mapping[str, ModelVariable]
+    subsystems: tuple[str, ...]
+    design: tuple[str, ...]
+    objectives: tuple[str, ...]
+    constraints: tuple[str, ...]
+    is_multirotor: bool = False
+
+
+@dataclass(frozen=True)
+class Models:
+    main: Model
+    limit: Model | None
+
+    @property
+    def flown(self) -> Model:
+        """The model whose inputs are drawn and whose outputs are limited."""
+        return self.limit or self.main
+
+    @property
+    def variables(self) -> dict[str, ModelVariable]:
+        """The main model's variables, and the inputs that only the limit model has."""
+        own = {name: each for name, each in self.flown.variables.items() if each.unconnected}
+        return {**self.main.variables, **{name: own[name] for name in own if name not in self.main.variables}}
+
+
+def load_models(source: Source, study: Study) -> Models:
+    forget_code()
+    folder = source.folder.absolute()
+
+    def load(key: str, reference: str, options: Mapping[str, Any]) -> Model:
+        with blaming(source, key), source.at(key), noting_imports():
+            maker = _find(reference, source.folder)
+            if isinstance(maker, type) and issubclass(maker, FlightGroup):  # it must fly the vehicle that was sized
+                shared = (*maker.shared_options, *maker.disciplines)
+                options = {**{name: value for name, value in study.model_options.items() if name in shared}, **options}
+            _check_options(maker, options, source, f"{key}_options")
+            return _look_into(_Maker(reference, folder, options, maker))
+
+    if study.limit_model is None and study.limit_model_options:
+        raise source.error(("limit_model_options",), "there is no 'limit_model' to take them: add it, or remove these")
+    main = load("model", study.model, study.model_options)
+    if study.limit_model is None:
+        return Models(main, None)
+    limit = load("limit_model", study.limit_model, study.limit_model_options)
+    with source.at("limit_model"):
+        _check_shared(main, limit)
+    return Models(main, limit)
+
+
+def _check_shared(main: Model, limit: Model) -> None:
+    """The limit model takes the main model's values by name."""
+    for name, variable in limit.variables.items():
+        if not variable.unconnected or name not in main.variables:
+            continue
+        theirs = main.variables[name]
+        if "." in name:
+            raise InputError(f"both models have '{name}', but only promoted names join them: promote it in each")
+        fits = None in (theirs.units, variable.units) or is_compatible(theirs.units, variable.units)
+        if theirs.value.size != variable.value.size or not fits:
+            raise InputError(f"'{name}' differs in shape or kind of units between the two models: make them agree")
+
+
+def _find(reference: str, folder: Path) -> Callable[..., Any]:
+    file, _, name = (part.strip() for part in reference.rpartition(":"))
+    if file.endswith(".py"):
+        makers = {key: value for key, value in vars(model_file(beside(folder, file))).items() if callable(value)}
+        if name not in makers:
+            raise InputError(f"{file} has no class or function '{name}'; {nearest_hint(name, makers)}")
+        return makers[name]
+    package, _, name = reference.strip().replace(":", ".").rpartition(".")
+    if name == "py" or not all(part.isidentifier() for part in package.split(".")):
+        raise InputError(f"'{reference}' names no class: write it like uav_mdo.QuadrotorSizing or my_file.py:MyGroup")
+    try:
+        module = import_module(package)
+    except ModuleNotFoundError as error:
+        if not f"{package}.".startswith(f"{error.name}."):
+            raise
+        raise InputError(f"there is no module '{package}': install it, or name a file like my_file.py:{name}") from None
+    maker = getattr(module, name, None)
+    if not (isinstance(maker, type) and issubclass(maker, System)):
+        known = [key for key in dir(module) if key[0].isupper() and key != name]
+        raise InputError(f"{package} has no OpenMDAO group or component '{name}'; {nearest_hint(name, known)}")
+    return maker
+
+
+def beside(folder: Path, written: str) -> Path:
+    """The path of a file that a study names, which may have been written on Windows."""
+    return folder / written.replace("\\", "/")
+
+
+def _check_options(maker: Any, options: Mapping[str, Any], source: Source, key: str) -> None:
+    parameters = inspect.signature(maker).parameters
+    if [parameter.kind for parameter in parameters.values()] != [inspect.Parameter.VAR_KEYWORD]:
+        try:
+            inspect.signature(maker).bind(**options)
+        except TypeError as error:
+            raise source.error((key,), f"{error}; the model takes {', '.join(parameters) or 'none'}") from None
+    elif options and isinstance(maker, type) and issubclass(maker, System):
+        declared = maker().options
+        for name, value in options.items():
+            if name not in declared:
+                raise source.error((key, name), f"the model has no option '{name}'; {nearest_hint(name, declared)}")
+            try:
+                declared[name] = deepcopy(value)
+            except (TypeError, ValueError) as error:
+                raise source.error((key, name), error) from None
+
+
+def _as_group(made: Any, reference: str) -> Any:
+    if isinstance(made, om.Group):
+        return made
+    if not isinstance(made, System):
+        raise InputError(f"'{reference}' gives a {type(made).__name__}: it must give an OpenMDAO group or component")
+    return _Wrapped(made)
+
+
+class _Wrapped(om.Group):
+    """A component as a group. It passes `num_nodes` on, so that the component can still be run in batches."""
+
+    def __init__(self, component: System) -> None:
+        super().__init__()
+        self._component = self.add_subsystem("model", component, promotes=["*"])
+        if has_one_node(component):
+            self.options.declare("num_nodes", default=1)
+
+    def setup(self) -> None:
+        if "num_nodes" in self.options:
+            self._component.options["num_nodes"] = self.options["num_nodes"]
+
+
+def _look_into(make: Callable[[], Any]) -> Model:
+    problem = om.Problem(make(), reports=False)
+    problem.setup()
+    problem.final_setup()
+    model = problem.model
+    variables = model_variables(problem)
+    names = {model.get_source(name): name for name, each in variables.items() if each.fed_by is None}
+    return Model(
+        make=make,
+        variables=variables,
+        subsystems=tuple(part.pathname for part in model.system_iter() if part.pathname != "_auto_ivc"),
+        design=tuple(names[meta["source"]] for meta in model.get_design_vars().values()),
+        objectives=tuple(names[meta["source"]] for meta in model.get_objectives().values()),
+        constraints=tuple(names[meta["source"]] for meta in model.get_constraints().values()),
+        is_multirotor=multirotor_in(model) is not None,
+    )

@@ -1,0 +1,1 @@
+"""A study checked against its models, before anything is run."""

@@ -1,0 +1,1 @@
+"""What a study file may hold, and where each entry came from."""

@@ -1,0 +1,13 @@
+from ._basis import Strength as Strength
+from ._basis import allowed_exceedance as allowed_exceedance
+from ._codesign import Codesigner as Codesigner
+from ._codesign import CodesignPoint as CodesignPoint
+from ._codesign import check_inspection as check_inspection
+from ._codesign_options import FORMULATIONS as FORMULATIONS
+from ._codesign_options import CodesignOptions as CodesignOptions
+from ._codesign_options import Inspection as Inspection
+from ._codesign_options import Tolerance as Tolerance
+from ._lot import Lot as Lot
+from ._overload import OverloadOptions as OverloadOptions
+from ._overload import design_overloads as design_overloads
+from ._overload import unit_overloads as unit_overloads

@@ -1,0 +1,1 @@
+"""The multirotor, sized part by part."""

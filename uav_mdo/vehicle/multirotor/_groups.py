@@ -1,0 +1,133 @@
+"""A multirotor sized part by part, for its mission and its rotor failures (Liscouët et al., 2022)."""
+
+from collections.abc import Iterable
+
+import openmdao.api as om
+
+from uav_mdo._errors import InputError, nearest_hint
+from uav_mdo.safety import FaultTolerance, Redundancy
+from uav_mdo.vehicle._configuration import OPTIONS, declare_configuration, read_configuration
+from uav_mdo.vehicle._group import FlightGroup, VehicleGroup
+from uav_mdo.vehicle._legs import read_legs
+from uav_mdo.vehicle.aerodynamics import Atmosphere, PropellerPerformance, PropellerSize, RegimeThrust
+from uav_mdo.vehicle.aerodynamics._propeller_fits import PITCH_RANGE
+from uav_mdo.vehicle.airframe import BodyAreas, TubularArms
+from uav_mdo.vehicle.battery import BatteryPack
+from uav_mdo.vehicle.mission import MissionEnergy
+from uav_mdo.vehicle.propulsion import MotorPerformance, MotorSize, SpeedControllerSize, Wiring
+from uav_mdo.vehicle.safety import ControlAuthority, FlightMargins, LossPerFlightHour, SizingConstraints
+from uav_mdo.vehicle.sizing import FlownMass, MultirotorMass, MultirotorOutline
+from uav_mdo.vehicle.variables import _multirotor as m
+
+_BOUNDS = {
+    m.MASS_RATIO: (1.0, 40.0),
+    m.SPEED_RATIO: (0.01, 1.0),
+    m.PITCH_RATIO: PITCH_RANGE,
+    m.TORQUE_RATIO: (1.0, 20.0),
+    m.VOLTAGE_RATIO: (1.0, 10.0),
+    m.BATTERY_RATIO: (0.1, 20.0),
+    m.ESC_RATIO: (1.0, 15.0),
+    m.CRUISE_SPEED: (1.0, 40.0),
+}
+_OBJECTIVES = ("mass", "range")
+
+
+class MultirotorFlight(FlightGroup):
+    """Flies a sized multirotor once, and outputs the share left of each rating under `data:margin:`.
+
+    Give it the legs and the variant of the sizing; `MultirotorSizing.flight()` does.
+    """
+
+    disciplines = ("atmosphere", "aerodynamics", "propeller_performance", "motor_performance", "mission")
+    shared_options = ("num_nodes", *OPTIONS)
+
+    def initialize(self) -> None:
+        super().initialize()
+        declare_configuration(self)
+
+    def setup(self) -> None:
+        self.add("mass", lambda: FlownMass(payload=m.PAYLOAD, empty=m.EMPTY_MASS))
+        self.add("atmosphere", Atmosphere)
+        self.add("aerodynamics", RegimeThrust)
+        self.add("propeller_performance", PropellerPerformance)
+        self.add("motor_performance", MotorPerformance)
+        self.add("mission", MissionEnergy)
+        self.add("margins", FlightMargins)
+
+
+class MultirotorSizing(VehicleGroup):
+    """Sizes propellers, motors, speed controllers, battery and airframe, and outputs `data:weight:MTOW`.
+
+    The mass loop is open: an optimiser moves the sizing ratios until the constraints, which the group declares
+    itself, all hold. A run that breaks one of them warns.
+    """
+
+    disciplines = (*MultirotorFlight.disciplines, "propeller", "motor", "battery", "esc", "airframe")
+    shared_options = MultirotorFlight.shared_options
+
+    def initialize(self) -> None:
+        super().initialize()
+        declare_configuration(self)
+
+    def setup(self) -> None:
+        self.add("outline", MultirotorOutline)
+        self.add("atmosphere", Atmosphere)
+        self.add("areas", BodyAreas)
+        self.add("aerodynamics", RegimeThrust)
+        self.add("propeller", PropellerSize)
+        self.add("propeller_performance", PropellerPerformance)
+        self.add("motor", MotorSize)
+        self.add("motor_performance", MotorPerformance)
+        self.add("battery", BatteryPack)
+        self.add("esc", SpeedControllerSize)
+        self.add("airframe", TubularArms)
+        self.add("wiring", Wiring)
+        self.add("mission", MissionEnergy)
+        self.add("mass", MultirotorMass)
+        self.add("constraints", SizingConstraints)
+        self.add("authority", ControlAuthority)
+        self.add("loss", LossPerFlightHour)
+        self.linear_solver = om.DirectSolver()
+        self.add_constraint(m.CLOSURE_MARGIN.name, lower=0.0)
+
+    @property
+    def tolerance(self) -> FaultTolerance:
+        """The rotor failures that the vehicle is sized for."""
+        return read_configuration(self.options).tolerance
+
+    @property
+    def redundancy(self) -> Redundancy:
+        """The batteries and control channels, installed and needed."""
+        return read_configuration(self.options).redundancy
+
+    def flight(self) -> MultirotorFlight:
+        """The group that flies this vehicle: same layout, variant, legs and swapped disciplines."""
+        return MultirotorFlight(**{name: self.options[name] for name in (*OPTIONS, *MultirotorFlight.disciplines)})
+
+    def design_variables(self) -> dict[str, dict[str, float]]:
+        """The usual design variables, each with its `lower` and `upper` bound in SI units."""
+        cruises = any(leg.speed == m.CRUISE_SPEED for leg in read_legs(self.options["legs"]))
+        return {
+            variable.name: {"lower": lower, "upper": upper}
+            for variable, (lower, upper) in _BOUNDS.items()
+            if cruises or variable != m.CRUISE_SPEED
+        }
+
+    def add_design_problem(self, *, objective: str = "mass", fixed: Iterable[str] = ()) -> None:
+        """Declare the usual design variables, but for those `fixed`, and the objective: least mass or most range."""
+        if objective not in _OBJECTIVES:
+            raise InputError(f"objective {objective!r} is unknown; {nearest_hint(objective, _OBJECTIVES)}")
+        free = self.design_variables()
+        for name in {fixed} if isinstance(fixed, str) else set(fixed):
+            if free.pop(name, None) is None:
+                raise InputError(f"fixed names {name!r}, which is no design variable; {nearest_hint(name, free)}")
+        sizes = {variable.name: variable.default for variable in _BOUNDS}
+        for name, bounds in free.items():
+            self.add_design_var(name, **bounds, ref=sizes[name])
+        if objective == "mass":
+            self.add_objective(m.MTOW.name, ref=m.MTOW.default)
+            return
+        if all(leg.kind != "cruise" for leg in read_legs(self.options["legs"])):
+            raise InputError("the objective 'range' needs a cruise leg: add one to legs")
+        self.add_design_var(m.RANGE.name, lower=0.0, upper=1e6, ref=m.RANGE.default)
+        self.add_objective(m.DISTANCE.name, scaler=-1 / m.RANGE.default)

@@ -1,0 +1,1 @@
+"""Each variable's name, units, default and description, declared once."""
