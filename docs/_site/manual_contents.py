@@ -11,6 +11,7 @@ def write_folder(folder, pages):
     """Replaces a generated folder, so that no page outlives the name or script that it was made from."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
+    (folder / ".gitignore").write_text("*\n", encoding="utf-8")
     for name, text in pages.items():
         (folder / f"{name}.rst").write_text(text, encoding="utf-8")
 
