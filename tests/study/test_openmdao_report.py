@@ -83,7 +83,7 @@ def test_a_failure_to_draw_spares_the_run_and_leaves_no_stale_page(monkeypatch, 
     problem = bar()
     problem.run_driver()
     assert written(problem)
-    monkeypatch.setattr("uav_mdo.report._page.render_report", lambda results: 1 / 0)
+    monkeypatch.setattr("uav_mdo.report.render_report", lambda results: 1 / 0)
     assert problem.run_driver().success
     assert "report could not be written" in caplog.text
     assert written(problem) == []
