@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # FAST-OAD pins an older OpenMDAO, so it has an environment of its own.
 FASTOAD_VENV ?= .venv-fastoad
 
-.PHONY: run test test-slow test-fastoad lint bench
+.PHONY: run test test-slow test-fastoad lint docs bench
 
 run: $(VENV)/.run
 	$(BIN)/uav-mdo run quadrotor
@@ -24,6 +24,12 @@ lint: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# From nothing each time: Sphinx does not repeat the warnings of a page that it has cached.
+docs: $(VENV)/.docs
+	rm -rf build/docs
+	$(BIN)/sphinx-build -q --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
+
 bench: $(VENV)/.test
 	@missed=0; for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || missed=1; done; exit $$missed
 
@@ -36,6 +42,10 @@ $(VENV)/.run: setup.cfg | $(BIN)/python
 
 $(VENV)/.test: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[test]"
+	touch $@ $(VENV)/.run
+
+$(VENV)/.docs: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[docs]"
 	touch $@ $(VENV)/.run
 
 $(FASTOAD_VENV)/.test: setup.cfg

@@ -10,10 +10,21 @@ from uav_mdo.vehicle.variables._declaration import declared_variables
 PAGE = Path(__file__).parents[2] / "docs/reference/variables.md"
 INTRODUCTION = """# Variables
 
-Every input and output of the vehicle groups with their default options. Each has one entry for each of `num_nodes`.
-A valid range is what is physically possible: a sizing group raises `InputError` outside it, and a flight group takes
-any draw. A flight group repeats some outputs of its sizing group under `data:flight:`. The multirotor's `legs`,
-`layout` and `variant` decide which variables of legs, regimes and constraints exist.
+Use this page to look up the name, units and default of anything that you want to set, optimise or make random in a
+vehicle. The shell lists the same for any model or study:
+
+```sh
+uav-mdo variables uav_mdo.QuadrotorSizing
+uav-mdo run quadrotor --set data:battery:specific_energy=180    # a bare number is in the units listed here
+```
+
+- Each vehicle has a *sizing* group, which works out its parts, and a *flight* group, which flies it and gives its
+  margins. A flight group repeats some outputs of its sizing group under `data:flight:`.
+- The valid range is what is physically possible. A sizing group raises `InputError` outside it. A flight group takes
+  any value, since a random draw may fall anywhere.
+- The tables are those of the default options. The multirotor's `legs`, `layout` and `variant` decide which variables
+  of legs, regimes and constraints exist.
+- A group can compute many cases at once. Each variable then has one entry for each of the group's `num_nodes`.
 
 `python -m tests.vehicle.variables_page` writes this page from the declarations.
 """
