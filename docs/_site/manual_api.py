@@ -5,10 +5,12 @@ from importlib import import_module
 from pathlib import Path
 
 from manual_contents import heading, write_folder
+from openmdao.core.component import Component
 from openmdao.core.driver import Driver
 from openmdao.core.system import System
 
 import uav_mdo as um
+from uav_mdo import safety, vehicle
 
 OPENING = """The arguments and fields of every public name. After ``import uav_mdo as um``, ``uav_mdo.assess`` is
 ``um.assess``. :doc:`../reference/names` sorts the main names by what they are for.
@@ -16,12 +18,19 @@ OPENING = """The arguments and fields of every public name. After ``import uav_m
 """
 
 
+def offers_components(module):
+    offered = (getattr(module, name) for name in getattr(module, "__all__", ()))
+    return any(inspect.isclass(item) and issubclass(item, Component) for item in offered)
+
+
 def public_modules():
-    """The modules that users import. Each folder of `vehicle` that has no leading underscore is one."""
-    vehicle = import_module("uav_mdo.vehicle")
+    """The modules that users import. A folder of `vehicle` that offers components is a discipline, and public.
+
+    `vehicle` itself is left out: its groups are in `um`, and its other names are for the rest of the package.
+    """
     folders = sorted(path.parent.name for path in Path(vehicle.__file__).parent.glob("[!_]*/__init__.py"))
-    names = ["uav_mdo.safety", "uav_mdo.vehicle", *(f"uav_mdo.vehicle.{folder}" for folder in folders)]
-    return {"uav_mdo": um, "uav_mdo.plots": um.plots, **{name: import_module(name) for name in names}}
+    disciplines = filter(offers_components, (import_module(f"{vehicle.__name__}.{folder}") for folder in folders))
+    return {module.__name__: module for module in [um, um.plots, safety, *disciplines]}
 
 
 def is_documented(item):
@@ -38,6 +47,12 @@ def own_members(cls):
     ]
 
 
+def option_row(name, option):
+    plain = isinstance(option["val"], str | int | float | None)
+    default = f"``{option['val']!r}``" if plain else ""
+    return f"   * - ``{name}``\n     - {default}\n     - {option['desc']}\n"
+
+
 def own_options(cls):
     """A table of the options that a class adds to those of its OpenMDAO base."""
     if not issubclass(cls, System | Driver):
@@ -45,8 +60,10 @@ def own_options(cls):
     options = cls().options
     inherited = next(base for base in cls.__mro__ if base.__module__.startswith("openmdao"))().options
     declared = options._dict  # OpenMDAO has no public way to read one option's description
-    rows = [f"   * - ``{name}``\n     - {declared[name]['desc']}\n" for name in options if name not in inherited]
-    table = ".. rubric:: Options\n\n.. list-table::\n   :header-rows: 1\n\n   * - option\n     - meaning\n"
+    rows = [option_row(name, declared[name]) for name in options if name not in inherited]
+    table = (
+        ".. rubric:: Options\n\n.. list-table::\n   :header-rows: 1\n\n   * - option\n     - default\n     - meaning\n"
+    )
     return "\n" + table + "".join(rows) if rows else ""
 
 
