@@ -8,7 +8,7 @@ import uav_mdo as um
 from problems import tolerance_coupons, tolerance_wing_joints
 from problems.tolerance_wing_joints import BUDGETS, TOLERANCES, GappedJoint, codesign, stress_factor
 from uav_mdo.tolerancing._basis import Strength
-from uav_mdo.tolerancing._lot import Lot
+from uav_mdo.tolerancing._codesign._lot import Lot
 
 LIMIT = um.Limit("stress_factor", upper=11)
 

@@ -4,7 +4,7 @@ import pytest
 
 import uav_mdo as um
 from tests.analyses.costly_models import group_of, standard
-from uav_mdo.analyses._reduction import find_modes, screen
+from uav_mdo import find_modes, screen
 
 SEVEN = "y = x1 + 2*x2 - 1.5*x1*x2 + x3 - x4 + 0.5*x5 + 0.8*x3*x4 + 0.6*x4*x5 + 0.7*x6 + 0.001*x7"
 

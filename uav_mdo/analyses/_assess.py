@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from uav_mdo._errors import InputError
-from uav_mdo.analyses._pf_bounds import worst_case
-from uav_mdo.analyses._session import evaluating
+from uav_mdo.analyses._session import Executor, Model, Session
+from uav_mdo.analyses._worst_case import worst_case
 from uav_mdo.evaluation import Estimate, Evaluator, Method, StorePath, to_estimate, worst_entry
 from uav_mdo.reliability import Event, Probability
 from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_random_inputs
 
 
 def assess(
-    model: Any,
+    model: Model,
     random: RandomInputs | Mapping[str, Any],
     limit: AnyLimit,
     method: str = "auto",
@@ -30,7 +30,7 @@ def assess(
     scope: str | None = None,
     batch: bool = True,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     store: StorePath | None = None,
     progress: Callable[[int, float | None], None] | None = None,
 ) -> Estimate:
@@ -58,18 +58,8 @@ def assess(
     if not isinstance(limit, Limit | LimitSystem):
         raise InputError(f"limit must be one um.Limit, um.AnyOf or um.AllOf, not {limit!r}")
     chosen = Method(method, capacity, options)
-    running = evaluating(
-        model,
-        as_random_inputs(random),
-        [limit],
-        inputs=inputs,
-        scope=scope,
-        batch=batch,
-        workers=workers,
-        executor=executor,
-        store=store,
-    )
-    with running as evaluator:
+    session = Session(inputs, scope, batch, workers, executor, store)
+    with session.evaluating(model, as_random_inputs(random), [limit]) as evaluator:
         chosen.check([evaluator])
         keywords = {"seed": seed, "cov": cov, "samples": samples, "on_progress": progress}
         return _assess_entries(evaluator, limit.name, chosen, max_calls, keywords)

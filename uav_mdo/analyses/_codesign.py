@@ -10,8 +10,8 @@ from scipy.special import ndtri
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
-from uav_mdo.analyses._exceedance import as_scatter, refuse_target
-from uav_mdo.analyses._session import evaluating
+from uav_mdo.analyses._scatter import as_scatter, refuse_target
+from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.epistemic import sobol_points
 from uav_mdo.evaluation import Evaluator, Printable, StorePath
 from uav_mdo.tolerancing import (
@@ -67,7 +67,7 @@ class Codesign(Printable):
 
 
 def codesign_tolerances(
-    model: Any,
+    model: Model,
     tolerances: Mapping[str, Tolerance | Mapping[str, Any]],
     limit: Limit,
     inspection: Inspection | Mapping[str, Any] | None = None,
@@ -77,7 +77,7 @@ def codesign_tolerances(
     scope: str | None = None,
     batch: bool = True,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     store: StorePath | None = None,
 ) -> Codesign:
     """The widest tolerances, for each budget of rework, at which few enough units exceed what the sizing assumed.
@@ -97,10 +97,8 @@ def codesign_tolerances(
         raise InputError(f"tolerances must map one or more names to um.Tolerance objects, not be {tolerances!r}")
     checked = {str(name): as_settings(Tolerance, each, f"tolerance '{name}'") for name, each in tolerances.items()}
     random, limits = _laws(checked, as_scatter(options.random)), _outputs(limit, inspection)
-    running = evaluating(
-        model, random, limits, inputs=inputs, scope=scope, batch=batch, workers=workers, executor=executor, store=store
-    )
-    with running as evaluator:
+    session = Session(inputs, scope, batch, workers, executor, store)
+    with session.evaluating(model, random, limits) as evaluator:
         line = _Line(evaluator, checked, limit, inspection, options)
         points = Codesigner(line.make, checked, inspection, options).points()
     allowed = allowed_exceedance(options.basis)

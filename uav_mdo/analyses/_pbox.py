@@ -1,20 +1,19 @@
-"""Second-order probability: bounds on an output's distribution, and on a probability of failure."""
+"""The probability box of an output: bounds on its distribution."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
-from uav_mdo.analyses._pf_bounds import best_case, worst_case
 from uav_mdo.analyses._responses import Responses, chaos_options, one_of, reading
-from uav_mdo.analyses._session import evaluating
+from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.epistemic import Extremes, Plan, Propagation
-from uav_mdo.evaluation import Estimate, Printable, StorePath, aligned_lines, to_estimate, value_text, worst_entry
-from uav_mdo.reliability import whole_number
-from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_random_inputs, finite_numbers
+from uav_mdo.evaluation import Printable, StorePath, aligned_lines, value_text
+from uav_mdo.uncertainty import RandomInputs, as_random_inputs, finite_numbers
 
 _LEVELS = (0.025, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.975)
 
@@ -69,28 +68,6 @@ class PBox(Propagated):
         return "\n".join([*aligned_lines(f"quantiles of {self.output}", table), self._footer()])
 
 
-@dataclass(frozen=True)
-class PfBounds(Printable):
-    """The least and the greatest probability of failure, `lower` and `upper`, with the `Estimate` of each.
-
-    `best.worst_case` and `worst.worst_case` hold the values of the intervals at which they occur.
-    """
-
-    lower: float
-    upper: float
-    best: Estimate
-    worst: Estimate
-    converged: bool
-    calls: int
-
-    def __str__(self) -> str:
-        lines = [f"pf lies between {self.lower:.4g} and {self.upper:.4g}; {self.calls} runs"]
-        for heading, end in (("least", self.best), ("greatest", self.worst)):
-            lines.append(f"{heading}: {end._summary()}")
-            lines += [f"  {name} = {value_text(value)}" for name, value in end.worst_case.items()]
-        return "\n".join(lines)
-
-
 def checked_plan(method: Any, search: Any, samples: Any, degree: Any, oversampling: Any, seed: Any) -> Plan:
     method = one_of("method", method, ("auto", "chaos", "sampling"))
     search = one_of("search", "optimisation" if search == "optimization" else search, ("optimisation", "sampling"))
@@ -108,30 +85,30 @@ def propagate(responses: Responses, levels: Floats, plan: Plan) -> tuple[Extreme
         responses, responses.strict, responses.space.bounded, evaluator.dimension, levels, plan
     ).extremes()
     fit = found.expansion
-    doubt, notes = "" if fit is None else fit.complaint(found.error), []
+    warning, notes = "" if fit is None else fit.complaint(found.error), []
     if responses.failed_runs:
         notes.append(f"{responses.failed_runs} runs failed and are ranked as the worst, {responses.first_failure}")
     if not np.isfinite(found.values).all():
-        doubt = "so many runs failed that a quantile has no bound"
+        warning = "so many runs failed that a quantile has no bound"
     if plan.search == "sampling" and evaluator.intervals:
         notes.append("the intervals were only sampled, so the true bounds may be wider")
     return found, {
         "method": "sampling" if fit is None else "chaos",
         "degree": None if fit is None else fit.degree,
         "validation_error": None if fit is None else found.error,
-        "converged": not doubt,
-        "reason": "; ".join(filter(None, [doubt, *notes])),
+        "converged": not warning,
+        "reason": "; ".join(filter(None, [warning, *notes])),
         "calls": evaluator.calls - before,
         "failed_runs": responses.failed_runs,
     }
 
 
 def pbox(
-    model: Any,
+    model: Model,
     random: RandomInputs | Mapping[str, Any],
     output: str,
     *,
-    levels: Any = _LEVELS,
+    levels: ArrayLike = _LEVELS,
     method: str = "auto",
     search: str = "optimisation",
     samples: int | None = None,
@@ -143,7 +120,7 @@ def pbox(
     scope: str | None = None,
     batch: bool = True,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     store: StorePath | None = None,
 ) -> PBox:
     """The probability box of an output: its quantiles over the laws, at their extremes over the intervals.
@@ -162,18 +139,8 @@ def pbox(
     if not np.all((shares > 0) & (shares < 1)):
         raise InputError(f"levels must lie strictly between 0 and 1, not be {levels!r}")
     limits = [reading(output, units)]
-    running = evaluating(
-        model,
-        as_random_inputs(random),
-        limits,
-        inputs=inputs,
-        scope=scope,
-        batch=batch,
-        workers=workers,
-        executor=executor,
-        store=store,
-    )
-    with running as evaluator:
+    session = Session(inputs, scope, batch, workers, executor, store)
+    with session.evaluating(model, as_random_inputs(random), limits) as evaluator:
         responses = Responses(evaluator)
         found, how = propagate(responses, shares, plan)
         shape = (2, shares.size, *(responses.shape_of(output) if found.values.shape[2] > 1 else ()))
@@ -195,53 +162,3 @@ def pbox(
         lower_at=lower_at,
         upper_at=upper_at,
     )
-
-
-def pf_bounds(
-    model: Any,
-    random: RandomInputs | Mapping[str, Any],
-    limit: AnyLimit,
-    *,
-    method: str = "auto",
-    seed: int = 0,
-    cov: float = 0.05,
-    max_calls: int | None = None,
-    samples: int | None = None,
-    inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
-    batch: bool = True,
-    workers: int | None = None,
-    executor: Any = None,
-    store: StorePath | None = None,
-) -> PfBounds:
-    """The least and the greatest probability of failure that the intervals allow.
-
-    The arguments are as for `assess`, but the methods "separable" and "active" are not taken.
-    On an array, each entry is bounded on its own, and the highest of the lower and of the upper bounds are returned.
-    """
-    random = as_random_inputs(random)
-    if not isinstance(limit, Limit | LimitSystem):
-        raise InputError(f"limit must be one um.Limit, um.AnyOf or um.AllOf, not {limit!r}")
-    options = {"method": method, "seed": seed, "cov": cov, "samples": samples}
-    running = evaluating(
-        model, random, [limit], inputs=inputs, scope=scope, batch=batch, workers=workers, executor=executor, store=store
-    )
-    with running as evaluator:
-        if not evaluator.intervals:
-            raise InputError("pf_bounds needs an Interval among the inputs; without one, um.assess gives the one pf")
-        events = evaluator.columns.events[limit.name]
-        share = (
-            None if max_calls is None else whole_number("max_calls", max_calls, 2 * len(events)) // (2 * len(events))
-        )
-        ends = []
-        for case in (best_case, worst_case):
-            entries = []
-            for event in events:
-                before = evaluator.calls
-                view, probability = case(evaluator, event, options, share)
-                entries.append(to_estimate(view, probability, evaluator.calls - before))
-            ends.append(worst_entry(entries))
-    best, worst = replace(ends[0], reason=ends[0].reason.replace("the worst case", "the best case")), ends[1]
-    # Where the intervals hardly matter, sampling error can put the two ends in the wrong order.
-    lower = min(best.pf, worst.pf)
-    return PfBounds(lower, worst.pf, best, worst, best.converged and worst.converged, evaluator.calls)

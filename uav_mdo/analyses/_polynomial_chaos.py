@@ -9,7 +9,7 @@ import numpy as np
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.analyses._responses import GermSpace, Responses, chaos_options, reading
-from uav_mdo.analyses._session import evaluating
+from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.evaluation import Printable, StorePath, Value, plain_value, value_text
 from uav_mdo.reliability import whole_number
 from uav_mdo.surrogates import Collocation, Expansion
@@ -83,7 +83,7 @@ class PolynomialChaos(Printable):
 
 
 def polynomial_chaos(
-    model: Any,
+    model: Model,
     random: RandomInputs | Mapping[str, Any],
     output: str,
     *,
@@ -97,7 +97,7 @@ def polynomial_chaos(
     scope: str | None = None,
     batch: bool = True,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     store: StorePath | None = None,
 ) -> PolynomialChaos:
     """Fit an output by least squares at the points of a Latin hypercube, and measure the error at fresh ones.
@@ -115,18 +115,8 @@ def polynomial_chaos(
     random = as_random_inputs(random)
     if not random:
         raise InputError("polynomial_chaos needs at least one random input or Interval")
-    running = evaluating(
-        model,
-        random,
-        [reading(output, units)],
-        inputs=inputs,
-        scope=scope,
-        batch=batch,
-        workers=workers,
-        executor=executor,
-        store=store,
-    )
-    with running as evaluator:
+    session = Session(inputs, scope, batch, workers, executor, store)
+    with session.evaluating(model, random, [reading(output, units)]) as evaluator:
         responses = Responses(evaluator)
         collocation = Collocation(responses.strict, responses.space.bounded, seed=seed, validation=validation)
         fit = collocation.fit(degree, oversampling=oversampling, samples=samples)

@@ -1,12 +1,14 @@
 """The evaluator of an analysis, from a user's model in any of its forms."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 import openmdao.api as om
+from openmdao.core.system import System
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
@@ -28,48 +30,66 @@ from uav_mdo.evaluation import (
 )
 from uav_mdo.uncertainty import AnyLimit, RandomInputs, finite_numbers, spread_over
 
+Model: TypeAlias = om.Problem | System | Callable[[], om.Problem | System]
 
-@contextmanager
-def evaluating(
-    model: Any,
-    random: RandomInputs,
-    limits: Sequence[AnyLimit],
-    *,
-    inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
-    batch: bool = True,
-    workers: int | None = None,
-    executor: Any = None,
-    store: StorePath | None = None,
-) -> Iterator[Evaluator]:
-    """The evaluator of any analysis, for a model in any of the forms that users may give it."""
-    builder = ModelBuilder(model, batch=batch)
-    problem = builder.problem
-    variables = ModelVariables(problem)
-    comps = reliability_comps(problem.model)
-    try:
-        with using(workers, executor, store), borrowed(problem):
+
+class Executor(Protocol):
+    """What a concurrent.futures executor and a Dask client have in common."""
+
+    @property
+    def submit(self) -> Callable[..., Any]: ...
+
+
+@dataclass(frozen=True)
+class Session:
+    """How an analysis runs its model: the keywords that all analyses share, which `assess` describes."""
+
+    inputs: Mapping[str, Any] | None = None
+    scope: str | None = None
+    batch: bool = True
+    workers: int | None = None
+    executor: Executor | None = None
+    store: StorePath | None = None
+
+    @contextmanager
+    def evaluating(self, model: Model, random: RandomInputs, limits: Sequence[AnyLimit]) -> Iterator[Evaluator]:
+        """The evaluator of any analysis, for a model in any of the forms that users may give it."""
+        builder = ModelBuilder(model, batch=self.batch)
+        problem = builder.problem
+        variables = ModelVariables(problem)
+        comps = reliability_comps(problem.model)
+        try:
+            with using(self.workers, self.executor, self.store), borrowed(problem):
+                for comp in comps:
+                    comp._paused = True
+                given = _set_inputs(variables, self.inputs or {})
+                wrapper = _wrapping_comp(problem, comps, self.scope)
+                if wrapper is not None:
+                    with borrowed(wrapper._builder.problem):
+                        yield _of_wrapped_group(wrapper, variables, random, limits, given, self.batch)
+                    return
+                _set_means(variables, random, find_random(variables, random), given)
+                if self.scope:
+                    _run_nominal(problem)
+                sources = [variable.source for variable, _ in given.values()]
+                if wants_workers(self.workers, self.executor) and not builder.can_copy:
+                    raise InputError(
+                        "workers cannot copy a set-up problem; pass its group, or a function that builds it"
+                    )
+                copies = builder if builder.can_copy else None
+                evaluator = Evaluator(variables, random, limits, scope=self.scope, inputs=sources, builder=copies)
+                evaluator.check_scatter()
+                yield evaluator
+        finally:
             for comp in comps:
-                comp._paused = True
-            given = _set_inputs(variables, inputs or {})
-            wrapper = _wrapping_comp(problem, comps, scope)
-            if wrapper is not None:
-                with borrowed(wrapper._builder.problem):
-                    yield _of_wrapped_group(wrapper, variables, random, limits, given, batch)
-                return
-            _set_means(variables, random, find_random(variables, random), given)
-            if scope:
-                _run_nominal(problem)
-            sources = [variable.source for variable, _ in given.values()]
-            if wants_workers(workers, executor) and not builder.can_copy:
-                raise InputError("workers cannot copy a set-up problem; pass its group, or a function that builds it")
-            copies = builder if builder.can_copy else None
-            evaluator = Evaluator(variables, random, limits, scope=scope, inputs=sources, builder=copies)
-            evaluator.check_scatter()
-            yield evaluator
-    finally:
-        for comp in comps:
-            comp._paused = False
+                comp._paused = False
+
+
+def evaluating(
+    model: Model, random: RandomInputs, limits: Sequence[AnyLimit], **keywords: Any
+) -> AbstractContextManager[Evaluator]:
+    """For a caller that holds the fields of a `Session` as keywords, as the public functions take them."""
+    return Session(**keywords).evaluating(model, random, limits)
 
 
 def _set_inputs(variables: ModelVariables, inputs: Mapping[str, Any]) -> dict[str, tuple[Variable, Floats]]:

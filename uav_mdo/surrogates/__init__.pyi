@@ -1,10 +1,3 @@
-from ._chaos import Collocation as Collocation
-from ._chaos import Expansion as Expansion
-from ._chaos import Mask as Mask
-from ._chaos import basis_at as basis_at
-from ._chaos import count_terms as count_terms
-from ._chaos import is_constant as is_constant
-from ._chaos import to_germ as to_germ
 from ._classifier import fit_signs as fit_signs
 from ._kpls import Kernel as Kernel
 from ._kpls import Kriging as Kriging
@@ -16,3 +9,10 @@ from ._kriging import fit_process as fit_process
 from ._modes import pca_modes as pca_modes
 from ._modes import pls_modes as pls_modes
 from ._pls import standardised as standardised
+from ._polynomial_chaos import Collocation as Collocation
+from ._polynomial_chaos import Expansion as Expansion
+from ._polynomial_chaos import Mask as Mask
+from ._polynomial_chaos import basis_at as basis_at
+from ._polynomial_chaos import count_terms as count_terms
+from ._polynomial_chaos import is_constant as is_constant
+from ._polynomial_chaos import to_germ as to_germ

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from uav_mdo.epistemic.redesign._policy import Offsets, tail_rule
+from uav_mdo.epistemic._redesign._policy import Offsets, tail_rule
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Quantification of margins and uncertainties."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,11 +8,11 @@ from uav_mdo._arrays import Floats
 from uav_mdo.analyses._pbox import Propagated, checked_plan, propagate
 from uav_mdo.analyses._qmu._gate_columns import GateColumn, GateColumns, gated_limits, readings_of
 from uav_mdo.analyses._responses import Responses
-from uav_mdo.analyses._session import evaluating
+from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.epistemic import Extremes, Plan, levels_of
 from uav_mdo.evaluation import Evaluator, Printable, StorePath, Value, aligned_lines
 from uav_mdo.reliability import proper_fraction
-from uav_mdo.uncertainty import RandomInputs, as_random_inputs
+from uav_mdo.uncertainty import AnyLimit, RandomInputs, as_random_inputs
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,9 @@ class QMUResult(Propagated):
 
 
 def qmu(
-    model: Any,
+    model: Model,
     random: RandomInputs | Mapping[str, Any],
-    limit: Any,
+    limit: AnyLimit | Sequence[AnyLimit],
     confidence: float = 0.95,
     *,
     method: str = "auto",
@@ -85,7 +85,7 @@ def qmu(
     scope: str | None = None,
     batch: bool = True,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     store: StorePath | None = None,
 ) -> QMUResult:
     """The margin, the uncertainty and their ratio at each gate, and the gate that governs.
@@ -101,18 +101,8 @@ def qmu(
     confidence = proper_fraction("confidence", confidence, "0.95")
     limits = gated_limits(limit)
     random = as_random_inputs(random)
-    running = evaluating(
-        model,
-        random,
-        readings_of(limits),
-        inputs=inputs,
-        scope=scope,
-        batch=batch,
-        workers=workers,
-        executor=executor,
-        store=store,
-    )
-    with running as evaluator:
+    session = Session(inputs, scope, batch, workers, executor, store)
+    with session.evaluating(model, random, readings_of(limits)) as evaluator:
         return judge(evaluator, GateColumns(evaluator, limits, levels_of(confidence)), confidence, plan)[0]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from openmdao.vectors.vector import Vector
 
 from uav_mdo._arrays import Floats
 from uav_mdo.analyses._pbox import checked_plan
@@ -63,7 +64,7 @@ class QMUComp(ReliabilityComp):
             )
             self.add_constraint(output, lower=0.0)
 
-    def _search(self, inputs: Any) -> None:
+    def _search(self, inputs: Vector) -> None:
         self._load(inputs)
         if self._judged_at == self._evaluator.base.tobytes() and not self._discrete:
             return
@@ -75,7 +76,9 @@ class QMUComp(ReliabilityComp):
         self._plan = replace(self._plan, least_degree=self.result.degree or self._plan.least_degree)
         self._judged_at = self._evaluator.base.tobytes()
 
-    def compute(self, inputs: Any, outputs: Any, discrete_inputs: Any = None, discrete_outputs: Any = None) -> None:
+    def compute(
+        self, inputs: Vector, outputs: Vector, discrete_inputs: Any = None, discrete_outputs: Any = None
+    ) -> None:
         self._pass_discrete(discrete_inputs)
         if self._paused:
             return

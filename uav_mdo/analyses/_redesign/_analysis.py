@@ -10,6 +10,7 @@ import numpy as np
 from uav_mdo._errors import InputError
 from uav_mdo.analyses._redesign._cheap_model import DeclaredProblem, declared_problem
 from uav_mdo.analyses._redesign._model_error import ErrorFit, error_process
+from uav_mdo.analyses._session import Model, Session
 from uav_mdo.epistemic import (
     ModelError,
     NoDesignError,
@@ -87,7 +88,7 @@ def _values(heading: str, values: Mapping[str, Value]) -> list[str]:
 
 
 def plan_redesign(
-    model: Any,
+    model: Model,
     random: RandomInputs | Mapping[str, Any],
     limit: Limit,
     error: ModelError | Mapping[str, Any],
@@ -116,7 +117,7 @@ def plan_redesign(
     if not random:
         raise InputError("plan_redesign needs at least one random input")
     with declared_problem(model, random, limit, inputs or {}, scope) as cheap:
-        process, fit = error_process(cheap, error, options.seed, {"inputs": inputs or {}, "scope": scope})
+        process, fit = error_process(cheap, error, options.seed, Session(inputs, scope))
         try:
             plan = _planned(RedesignPlan(fit), cheap, process, limit.beta, options)
         except NoDesignError as refusal:

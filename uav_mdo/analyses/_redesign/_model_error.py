@@ -1,7 +1,7 @@
 """The Kriging model of a cheap model's error, from runs of an accurate model, from a table, or as a prior."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -11,7 +11,7 @@ import openmdao.api as om
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.analyses._redesign._cheap_model import DeclaredProblem
-from uav_mdo.analyses._session import evaluating
+from uav_mdo.analyses._session import Model, Session
 from uav_mdo.epistemic import ModelError, UnitBox, sobol_points
 from uav_mdo.evaluation import ModelBuilder, is_failed_run
 from uav_mdo.surrogates import GaussianProcess, fit_process
@@ -50,7 +50,7 @@ class _Run:
 
 
 def error_process(
-    cheap: DeclaredProblem, error: ModelError, seed: int, session: Mapping[str, Any]
+    cheap: DeclaredProblem, error: ModelError, seed: int, session: Session
 ) -> tuple[GaussianProcess, ErrorFit]:
     """`session` holds the `inputs` and the `scope` that both models are run with."""
     box, owners = UnitBox.of(cheap), _owners(cheap)
@@ -109,7 +109,7 @@ def _unit_points(points: int | str | None, size: int, seed: int) -> Floats:
     return np.array(list(product((0.0, 1.0), repeat=size)))
 
 
-def _accurate_runs(cheap: DeclaredProblem, model: Any, points: Floats, session: Mapping[str, Any]) -> list[_Run]:
+def _accurate_runs(cheap: DeclaredProblem, model: Model, points: Floats, session: Session) -> list[_Run]:
     problem, box = ModelBuilder(model, batch=False).problem, UnitBox.of(cheap)
     (limit,) = cheap.evaluator.columns.limits
     assert isinstance(limit, Limit)
@@ -117,9 +117,9 @@ def _accurate_runs(cheap: DeclaredProblem, model: Any, points: Floats, session: 
     runs = []
     for joint in box.lower + box.width * points:
         x, u = np.minimum(joint[: cheap.start.size], cheap.upper), joint[cheap.start.size :]
-        settings = {"inputs": {**session["inputs"], **cheap.as_inputs(x)}, "scope": session["scope"]}
+        at_design = replace(session, inputs={**(session.inputs or {}), **cheap.as_inputs(x)})
         try:
-            with evaluating(problem, cheap.evaluator.random, [in_cheap_units], **settings) as accurate:
+            with at_design.evaluating(problem, cheap.evaluator.random, [in_cheap_units]) as accurate:
                 margin, why = float(accurate.values(u[None])[0, 0]), accurate.function.last_failure
         except InputError as error:
             cause = error.__cause__

@@ -8,9 +8,9 @@ from uav_mdo.vehicle.airframe import FractionFrame
 from uav_mdo.vehicle.battery import ReserveBattery
 from uav_mdo.vehicle.mission import HoverCruiseEnergy
 from uav_mdo.vehicle.propulsion import PowerScaledDrive
-from uav_mdo.vehicle.quadrotor._mass_loop import AssumedMass, MassLoopSolver
 from uav_mdo.vehicle.safety import QuadrotorMargins
 from uav_mdo.vehicle.sizing import FlownMass, QuadrotorMass
+from uav_mdo.vehicle.sizing._mass_loop import AssumedMass, MassLoopSolver
 from uav_mdo.vehicle.variables import _quadrotor as q
 
 

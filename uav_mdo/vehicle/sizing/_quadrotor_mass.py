@@ -3,7 +3,7 @@
 from typing import Any
 
 from uav_mdo.vehicle._component import Equations, Values
-from uav_mdo.vehicle.quadrotor._mass_loop import MassSearch
+from uav_mdo.vehicle.sizing._mass_loop import MassSearch
 from uav_mdo.vehicle.variables import _quadrotor as q
 from uav_mdo.vehicle.variables._declaration import Variable
 

@@ -9,9 +9,9 @@ from scipy.special import ndtr
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.analyses._pf_response import IndexResponse
 from uav_mdo.analyses._responses import Responses, chaos_options, one_of, reading
-from uav_mdo.analyses._session import evaluating
+from uav_mdo.analyses._session import Executor, Model, Session
+from uav_mdo.analyses._sobol._index_response import IndexResponse
 from uav_mdo.epistemic import Shares, by_sampling, from_expansion
 from uav_mdo.evaluation import Evaluator, Printable, StorePath, Value, aligned_lines, plain_value, value_text
 from uav_mdo.surrogates import Collocation, Expansion, Mask
@@ -110,7 +110,7 @@ class _Subject:
 
 
 def sobol(
-    model: Any,
+    model: Model,
     random: RandomInputs | Mapping[str, Any],
     output: str | AnyLimit,
     *,
@@ -127,7 +127,7 @@ def sobol(
     scope: str | None = None,
     batch: bool = True,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     store: StorePath | None = None,
 ) -> SobolIndices:
     """First-order and total Sobol' indices.
@@ -150,10 +150,8 @@ def sobol(
     of_pf = limit is output
     if not random or (epistemic and not of_pf):
         raise InputError("epistemic= applies to a limit's pf only" if random else "sobol needs an uncertain input")
-    running = evaluating(
-        model, random, [limit], inputs=inputs, scope=scope, batch=batch, workers=workers, executor=executor, store=store
-    )
-    with running as evaluator:
+    session = Session(inputs, scope, batch, workers, executor, store)
+    with session.evaluating(model, random, [limit]) as evaluator:
         if not of_pf:
             responses = Responses(evaluator)
             named = _groups(responses.space.entries, groups or {}, random)
@@ -169,8 +167,8 @@ def sobol(
     return replace(
         found,
         of_pf=True,
-        converged=found.converged and not index.doubt,
-        reason="; ".join(filter(None, [index.doubt, failures, found.reason])),
+        converged=found.converged and not index.warning,
+        reason="; ".join(filter(None, [index.warning, failures, found.reason])),
         failed_runs=index.failed_runs,
     )
 
@@ -284,11 +282,11 @@ def _result(
     fit = None if options.method == "sampling" else _fit(subject, options)
     shares = _shares(subject, fit, options)
     error = None if fit is None else float(subject.error_of(fit).max())
-    doubt = "" if fit is None or error is None or subject.is_within_noise(fit) else fit.complaint(error)
-    if not doubt and shares.widest_interval > _WIDEST_USEFUL_INTERVAL:
+    warning = "" if fit is None or error is None or subject.is_within_noise(fit) else fit.complaint(error)
+    if not warning and shares.widest_interval > _WIDEST_USEFUL_INTERVAL:
         mend = "raise samples" if fit is None else "lower cov"
-        doubt = f"an index is known only to within {shares.widest_interval / 2:.2f}; {mend}"
-    notes = [doubt, "" if shares.variance.all() else "what is constant at every point run has indices of 0"]
+        warning = f"an index is known only to within {shares.widest_interval / 2:.2f}; {mend}"
+    notes = [warning, "" if shares.variance.all() else "what is constant at every point run has indices of 0"]
     if evaluator.intervals:
         notes.append(f"to define a variance, these Intervals were weighted uniformly: {', '.join(evaluator.intervals)}")
     return SobolIndices(
@@ -304,7 +302,7 @@ def _result(
         method="sampling" if fit is None else "chaos",
         degree=None if fit is None else fit.degree,
         validation_error=error,
-        converged=not doubt,
+        converged=not warning,
         reason="; ".join(filter(None, notes)),
         calls=evaluator.calls,
         failed_runs=0,

@@ -55,10 +55,10 @@ class IndexResponse:
         self._evaluator, self._events, self._options = evaluator, events, dict(options)
         self._space = GermSpace.of(evaluator)
         names = [name for name in evaluator.random if name in evaluator.intervals or name in epistemic]
-        self._held = np.sort(np.concatenate([self._space.entries[name].ravel() for name in names]))
-        self._free = ~np.isin(np.arange(evaluator.dimension), self._held)
-        self.entries = {name: np.searchsorted(self._held, self._space.entries[name]) for name in names}
-        self.bounded = self._space.bounded[self._held]
+        self._epistemic_entries = np.sort(np.concatenate([self._space.entries[name].ravel() for name in names]))
+        self._free = ~np.isin(np.arange(evaluator.dimension), self._epistemic_entries)
+        self.entries = {name: np.searchsorted(self._epistemic_entries, self._space.entries[name]) for name in names}
+        self.bounded = self._space.bounded[self._epistemic_entries]
         self.failed_runs = 0
         self._count = 0
         self._unsure: list[tuple[float, str]] = []
@@ -75,14 +75,14 @@ class IndexResponse:
         return float(np.sqrt(np.mean(np.square(self._errors)))) if self._errors else 0.0
 
     @property
-    def doubt(self) -> str:
+    def warning(self) -> str:
         """An estimate that did not converge matters, unless its upper bound is small beside the others."""
         reasons = [reason for bound, reason in self._unsure if bound > _NEGLIGIBLE * self._highest]
         return f"{len(reasons)} estimates of pf did not converge ({reasons[0]})" if reasons else ""
 
     def _indices(self, germ: Floats, common_numbers: bool) -> list[float]:
         whole = np.zeros(self._space.bounded.size)
-        whole[self._held] = germ
+        whole[self._epistemic_entries] = germ
         u, setting = self._space.split(whole)
         margins = _Conditioned(self._evaluator.at(setting), u, self._free)
         self._count += 1
@@ -94,7 +94,7 @@ class IndexResponse:
         for event in self._events:
             found = estimate(margins, event, **options)
             if np.isnan(found.pf):
-                place = np.array2string(self._space.physical(whole)[self._held], precision=6)
+                place = np.array2string(self._space.physical(whole)[self._epistemic_entries], precision=6)
                 raise InputError(f"no pf was found with the epistemic inputs at {place}: {found.reason}")
             self.failed_runs += found.failed_runs
             self._highest = max(self._highest, found.pf)

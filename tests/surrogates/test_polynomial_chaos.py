@@ -7,7 +7,7 @@ import pytest
 import uav_mdo as um
 from problems.qmu_analytical import RANDOM, System
 from tests.analyses.epistemic_models import STANDARD, model
-from uav_mdo.surrogates._chaos import Collocation, basis_at, count_terms
+from uav_mdo.surrogates._polynomial_chaos import Collocation, basis_at, count_terms
 
 
 def curved(germs):

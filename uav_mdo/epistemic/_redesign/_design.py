@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.epistemic._interval_search import sobol_points
-from uav_mdo.epistemic.redesign._model import CheapModel, CorrectedMargins, Offset, UnitBox
+from uav_mdo.epistemic._redesign._model import CheapModel, CorrectedMargins, Offset, UnitBox
 from uav_mdo.reliability import TargetPoint, find_target_point
 from uav_mdo.surrogates import GaussianProcess
 

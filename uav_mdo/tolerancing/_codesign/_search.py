@@ -11,8 +11,8 @@ from scipy.special import ndtr
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo.tolerancing._basis import allowed_exceedance
-from uav_mdo.tolerancing._codesign_options import FORMULATIONS, CodesignOptions, Inspection, Tolerance
-from uav_mdo.tolerancing._lot import Lot
+from uav_mdo.tolerancing._codesign._lot import Lot
+from uav_mdo.tolerancing._codesign._options import FORMULATIONS, CodesignOptions, Inspection, Tolerance
 
 _SCAN = np.linspace(1, 0, 5)
 _PRECISION = 2e-4  # of a tolerance, relative

@@ -8,8 +8,8 @@ from scipy.special import ndtri
 
 from uav_mdo._arrays import Floats
 from uav_mdo.epistemic._interval_search import sobol_points
-from uav_mdo.epistemic.redesign._model import CorrectedMargins
-from uav_mdo.epistemic.redesign._policy import Plan
+from uav_mdo.epistemic._redesign._model import CorrectedMargins
+from uav_mdo.epistemic._redesign._policy import Plan
 from uav_mdo.reliability import binomial_interval, find_design_point
 from uav_mdo.surrogates import Path
 

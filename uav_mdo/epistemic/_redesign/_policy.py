@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from uav_mdo._arrays import Floats
-from uav_mdo.epistemic.redesign._design import FARTHEST_RESULT, Design, Designer, NoDesignError
-from uav_mdo.epistemic.redesign._model import CheapModel, Offset, UnitBox
+from uav_mdo.epistemic._redesign._design import FARTHEST_RESULT, Design, Designer, NoDesignError
+from uav_mdo.epistemic._redesign._model import CheapModel, Offset, UnitBox
 from uav_mdo.surrogates import GaussianProcess
 
 _LARGEST_OFFSET = 4.0

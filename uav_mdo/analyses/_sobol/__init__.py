@@ -1,0 +1,1 @@
+"""Sobol' indices of an output, or of a probability of failure."""

@@ -1,0 +1,1 @@
+"""Tolerances and an acceptance limit, chosen together with the sizing value."""
