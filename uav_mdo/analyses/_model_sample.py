@@ -8,9 +8,8 @@ from uav_mdo._errors import InputError
 from uav_mdo.analyses._responses import Responses, reading
 from uav_mdo.epistemic import sobol_points
 from uav_mdo.evaluation import Evaluator
-from uav_mdo.reliability import whole_number
 from uav_mdo.surrogates import is_constant, to_germ
-from uav_mdo.uncertainty import Limit
+from uav_mdo.uncertainty import Limit, whole_number
 
 
 def output_readings(output: Any) -> list[Limit]:

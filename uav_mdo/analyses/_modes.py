@@ -11,9 +11,9 @@ from uav_mdo.analyses._model_sample import entry_names, input_names, output_read
 from uav_mdo.analyses._responses import Responses, one_of
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.evaluation import Printable, StorePath, aligned_lines
-from uav_mdo.reliability import proper_fraction, whole_number
+from uav_mdo.reliability import proper_fraction
 from uav_mdo.surrogates import pca_modes, pls_modes, standardised
-from uav_mdo.uncertainty import RandomInputs, as_random_inputs
+from uav_mdo.uncertainty import RandomInputs, as_random_inputs, whole_number
 
 _SHOWN_ENTRY = 0.05
 

@@ -8,8 +8,7 @@ from uav_mdo._errors import InputError
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.analyses._worst_case import best_case, worst_case
 from uav_mdo.evaluation import Estimate, Printable, StorePath, to_estimate, value_text, worst_entry
-from uav_mdo.reliability import whole_number
-from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_random_inputs
+from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_random_inputs, whole_number
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,8 @@ from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.analyses._responses import GermSpace, Responses, chaos_options, reading
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.evaluation import Printable, StorePath, Value, plain_value, value_text
-from uav_mdo.reliability import whole_number
 from uav_mdo.surrogates import Collocation, Expansion
-from uav_mdo.uncertainty import RandomInputs, as_random_inputs, finite_numbers
+from uav_mdo.uncertainty import RandomInputs, as_random_inputs, finite_numbers, whole_number
 
 
 @dataclass(frozen=True)

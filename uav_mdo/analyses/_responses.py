@@ -11,8 +11,7 @@ from scipy.special import ndtr, ndtri
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.evaluation import Evaluator, Value, plain_value, value_text
-from uav_mdo.reliability import whole_number
-from uav_mdo.uncertainty import Limit, StandardMap, Uniform, factor_correlation, finite_number
+from uav_mdo.uncertainty import Limit, StandardMap, Uniform, factor_correlation, finite_number, whole_number
 
 _FARTHEST_U = 8.2
 

@@ -13,9 +13,9 @@ from uav_mdo.analyses._responses import Responses
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.epistemic import coupling_share, dropped_share, fit_effects
 from uav_mdo.evaluation import Printable, StorePath, aligned_lines
-from uav_mdo.reliability import proper_fraction, whole_number
+from uav_mdo.reliability import proper_fraction
 from uav_mdo.surrogates import count_terms, is_constant
-from uav_mdo.uncertainty import RandomInputs, as_random_inputs
+from uav_mdo.uncertainty import RandomInputs, as_random_inputs, whole_number
 
 _LEAST_R2 = 0.9
 _MOST_TERMS = 3000

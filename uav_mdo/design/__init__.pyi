@@ -1,6 +1,5 @@
 from ._driver import SORADriver as SORADriver
-from ._driver import feed_comp as feed_comp
-from ._driver import is_own_constraint as is_own_constraint
+from ._reliability_comp import ComponentOptions as ComponentOptions
 from ._reliability_comp import ReliabilityComp as ReliabilityComp
 from ._reliability_comp import difference_units as difference_units
 from ._reliability_comp import port_name as port_name
@@ -8,6 +7,8 @@ from ._reliability_comp import reliability_comps as reliability_comps
 from ._solution import Cycle as Cycle
 from ._solution import Prices as Prices
 from ._solution import Solution as Solution
+from ._wiring import DesignWiring as DesignWiring
+from ._wiring import is_own_constraint as is_own_constraint
 from .sora._design_model import DesignModel as DesignModel
 from .sora._design_model import declared_variable as declared_variable
 from .sora._shifted_problem import Target as Target

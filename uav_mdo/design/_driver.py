@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,18 +13,14 @@ from uav_mdo._errors import InputError
 from uav_mdo.design._reliability_comp import ReliabilityComp, reliability_comps
 from uav_mdo.design._requirements import requirements_of
 from uav_mdo.design._solution import Cycle, Solution
-from uav_mdo.design.sora._design_model import DesignModel, Feed, declared_variable
+from uav_mdo.design._wiring import DesignWiring, is_own_constraint
+from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._shifted_problem import Target
 from uav_mdo.design.sora._solve import Settings, solve
 from uav_mdo.evaluation import (
-    Declared,
-    Evaluator,
     Method,
     ModelBuilder,
-    ModelFunction,
     ModelVariables,
-    ProblemRunner,
-    Variable,
     WholeModelDriver,
     borrowed,
     current_resources,
@@ -33,7 +30,7 @@ from uav_mdo.evaluation import (
     using,
     wants_workers,
 )
-from uav_mdo.uncertainty import as_limits, as_random_inputs
+from uav_mdo.uncertainty import as_limits, as_random_inputs, whole_number
 
 _log = logging.getLogger(__name__)
 _FOR_FASTOAD = "in a FAST-OAD configuration file, write 'uav_mdo.fastoad_plugin: SORADriver' under 'imports:'"
@@ -43,14 +40,6 @@ _VERIFY = ("correct", "check", "off")
 def _check_verify(name: str, value: Any) -> None:
     if value not in _VERIFY:
         raise InputError(f"{name} is {value!r}; choose from {', '.join(map(repr, _VERIFY))}")
-
-
-def _whole_number_from(least: int) -> Any:
-    def check(name: str, value: Any) -> None:
-        if isinstance(value, bool) or not isinstance(value, int | float | np.integer) or value % 1 or value < least:
-            raise InputError(f"{name} is {value!r}; give a whole number of at least {least}")
-
-    return check
 
 
 class SORADriver(WholeModelDriver):
@@ -94,12 +83,17 @@ class SORADriver(WholeModelDriver):
         )
         declare("verify_method", default="auto", desc="The sampler of the check: any of those of `assess`.")
         declare("capacity", default=None, desc="For the samplers 'separable' and 'active': the cheap random inputs.")
-        declare("seed", default=0, check_valid=_whole_number_from(0), desc="Seed of the sampling.")
-        declare("max_cycles", default=100, check_valid=_whole_number_from(1), desc="Most cycles before each sampling.")
+        declare("seed", default=0, check_valid=partial(whole_number, least=0), desc="Seed of the sampling.")
+        declare(
+            "max_cycles",
+            default=100,
+            check_valid=partial(whole_number, least=1),
+            desc="Most cycles before each sampling.",
+        )
         declare(
             "verify_max_calls",
             default=200_000,
-            check_valid=_whole_number_from(1),
+            check_valid=partial(whole_number, least=1),
             desc="Most model runs for one sampling of one limit.",
         )
         declare("workers", default=None, desc="The number of local processes for the searches and the sampling.")
@@ -167,7 +161,7 @@ class SORADriver(WholeModelDriver):
         self.iter_count += 1
         self._record_totals()
 
-    def _twin(self) -> ModelBuilder | None:
+    def _worker_builder(self) -> ModelBuilder | None:
         """What workers build in place of the problem, which can be neither copied nor pickled once it is set up."""
         if self.options["model"] is None and wants_workers(self.options["workers"], self.options["executor"]):
             raise InputError("workers cannot copy a set-up problem; give model=, a function that builds the same model")
@@ -182,42 +176,17 @@ class SORADriver(WholeModelDriver):
                 "or um.assess for a given design"
             )
         constraints = [declared for declared in constraints if not is_own_constraint(declared, comps)]
-        designed = [declared_variable(variables, declared) for declared in design]
-        sources = [variable.source for variable in designed]
+        wiring = DesignWiring(variables, design, objectives[0], constraints)
         random, limits = as_random_inputs(self.options["random"]), as_limits(self.options["limits"])
         if random and not limits:
             raise InputError("SORADriver has random inputs but no limits; give limits=[um.Limit(...)]")
-        set_own_means(variables, random, find_random(variables, random), designed)
-        feeds = [feed_comp(comp._evaluator, comp._links(variables, designed), variables, sources) for comp in comps]
-        scope = self.options["scope"] if limits else None
-        if scope:
-            scoped = Evaluator(variables, random, limits, scope=scope, builder=self._twin())
-            links = {source: variables.whole(source) for source in scoped.function.inputs.slices}
-            feeds.append(feed_comp(scoped, links, variables, sources))
-        outputs = [declared.source for declared in (*objectives, *constraints)]
-        outputs += [variable.source for feed in feeds for variable in feed.variables if variable.source not in sources]
-        if limits and not scope:
-            whole = Evaluator(
-                variables, random, limits, inputs=sources, outputs=outputs, builder=self._twin(), batch=False
-            )
-            feeds.append(feed_comp(whole, {source: variables.whole(source) for source in sources}, variables, sources))
-            host = whole.function
-        else:
-            host = ModelFunction(ProblemRunner(variables, sources, outputs))
-        model = DesignModel(host, design, objectives[0], constraints, feeds, self._recording)
+        set_own_means(variables, random, find_random(variables, random), wiring.designed)
+        for comp in comps:
+            wiring.add(comp._evaluator, comp._links(variables, wiring.designed))
+        if limits:
+            wiring.add_limits(random, limits, self.options["scope"], self._worker_builder())
+        model = wiring.model(self._recording)
         return model, _targets(model)
-
-
-def is_own_constraint(declared: Declared, comps: Sequence[ReliabilityComp]) -> bool:
-    is_at_zero = declared.equals is None and not declared.lower.any() and bool(np.isinf(declared.upper).all())
-    return is_at_zero and any(is_inside(declared.source, comp.pathname) for comp in comps)
-
-
-def feed_comp(evaluator: Evaluator, links: dict[str, Variable], variables: ModelVariables, design: list[str]) -> Feed:
-    """Give the evaluator the model's present values, and keep the links that the design can move."""
-    evaluator.take_base(links, variables)
-    moving = {key: v for key, v in links.items() if v.source in design or not variables.is_independent(v.source)}
-    return Feed(evaluator, list(moving), list(moving.values()))
 
 
 def _margins_left(targets: Sequence[Target]) -> dict[str, list[float]]:

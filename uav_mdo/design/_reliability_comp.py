@@ -1,10 +1,11 @@
 """Reliability constraints as a component."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 import openmdao.api as om
+from openmdao.core.system import System
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
@@ -15,6 +16,7 @@ from uav_mdo.evaluation import (
     Evaluator,
     ModelBuilder,
     ModelVariables,
+    PreparedOnWorkers,
     Variable,
     openmdao_units,
     set_nominal,
@@ -31,7 +33,22 @@ def port_name(name: str) -> str:
     return "".join("_" if mark in "*?![]`" or mark.isspace() else mark for mark in name.replace(".", ":"))
 
 
-class ReliabilityComp(CopiedWhole, om.ExplicitComponent):
+class ComponentOptions(TypedDict, total=False):
+    """The keywords of `ReliabilityComp`, for editors and type checkers. The last are OpenMDAO's own."""
+
+    model: System | Callable[[], System]
+    random: Mapping[str, Any] | None
+    limits: AnyLimit | Iterable[Any] | Mapping[str, Any]
+    batch: bool
+    always_opt: bool
+    default_shape: tuple[int, ...]
+    derivs_method: str | None
+    distributed: bool
+    run_root_only: bool
+    use_jit: bool
+
+
+class ReliabilityComp(CopiedWhole, PreparedOnWorkers, om.ExplicitComponent):
     """Holds limits on a group that alone sees the random draws.
 
     Inputs: the group's unconnected inputs and `IndepVarComp` outputs, with its units and defaults.
@@ -42,6 +59,9 @@ class ReliabilityComp(CopiedWhole, om.ExplicitComponent):
     """
 
     _held_by_sora = True
+
+    def __init__(self, **options: Unpack[ComponentOptions]) -> None:
+        super().__init__(**options)
 
     def initialize(self) -> None:
         self.options.declare("model", recordable=False, desc="A group not yet set up, or a function that returns one.")
@@ -130,6 +150,9 @@ class ReliabilityComp(CopiedWhole, om.ExplicitComponent):
         for name, mean in self._means.items():
             set_nominal(outer, name, feeds[name], mean, design)
         return {variable.source: feeds[name] for name, variable in self._exposed.items()}
+
+    def _prepare_on_worker(self) -> None:
+        self._paused = self._held_by_sora
 
     def _show(self, margins: Mapping[str, list[float]]) -> None:
         """While paused, output the margins that the driver's own searches have found."""

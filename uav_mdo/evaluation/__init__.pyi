@@ -23,6 +23,7 @@ from ._resources import StorePath as StorePath
 from ._resources import current_resources as current_resources
 from ._resources import using as using
 from ._resources import wants_workers as wants_workers
+from ._resources import worker_pool as worker_pool
 from ._units import UNIT_NAME as UNIT_NAME
 from ._units import conversion as conversion
 from ._units import is_valid as is_valid
@@ -30,6 +31,7 @@ from ._units import openmdao_units as openmdao_units
 from ._units import read_units as read_units
 from .model._borrowing import borrowed as borrowed
 from .model._builder import ModelBuilder as ModelBuilder
+from .model._builder import PreparedOnWorkers as PreparedOnWorkers
 from .model._builder import has_one_node as has_one_node
 from .model._runners import ProblemRunner as ProblemRunner
 from .model._runners import find_subsystem as find_subsystem
@@ -38,7 +40,7 @@ from .model._variables import ModelVariables as ModelVariables
 from .model._variables import Selection as Selection
 from .model._variables import Variable as Variable
 from .model._variables import is_inside as is_inside
+from .model._variables import split_by_name as split_by_name
 from .store._store import Store as Store
 from .store._store import file_digest as file_digest
 from .workers._cluster import connected as connected
-from .workers._pool import Pool as Pool

@@ -10,8 +10,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import ResourceError
-from uav_mdo.evaluation._resources import Around as Around
-from uav_mdo.evaluation._resources import Resources, alone, current_resources
+from uav_mdo.evaluation._resources import ContextFactory, Resources, current_resources, without_resources
 from uav_mdo.evaluation.model._batches import Batches
 from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.evaluation.model._files_read import is_among_workers
@@ -52,13 +51,13 @@ class Engine:
         """Whether chunks go to workers or to a store. They are then cut the same way for any number of workers."""
         return self.is_parallel or self._shelf is not None
 
-    def run(self, point: Floats, around: Around = nullcontext, *, really: bool = False) -> Outcome:
-        """With `really`, the model is run here and left at this point, whatever the store holds."""
+    def run(self, point: Floats, context: ContextFactory = nullcontext, *, force: bool = False) -> Outcome:
+        """With `force`, the model is run here and left at this point, whatever the store holds."""
         self._attach()
-        if not really and (stored := self._stored(b"run", point)):
+        if not force and (stored := self._stored(b"run", point)):
             return stored
         self._model_is_at = None
-        with around(), alone():
+        with context(), without_resources():
             outcome = self._local.run(point)
         self._model_is_at = point.tobytes()
         return self._keep(outcome, b"run", point)
@@ -68,8 +67,8 @@ class Engine:
         if stored := self._stored(b"jacobian", point):
             return stored
         if self._model_is_at != point.tobytes():
-            self.run(point, really=True)
-        with alone():
+            self.run(point, force=True)
+        with without_resources():
             return self._keep(self._local.jacobian(), b"jacobian", point)
 
     def run_together(self, points: Sequence[Floats], linearize: bool) -> list[tuple[Outcome, Outcome | None]]:
@@ -106,7 +105,7 @@ class Engine:
 
     def _outcomes(self, base: Floats, varying: Indices, chunks: list[Floats]) -> Iterator[tuple[int, Outcome]]:
         if self._pool is None or len(chunks) < 2:
-            with alone():
+            with without_resources():
                 yield from enumerate(self._local.run_chunks(base, varying, chunks))
             return
         from uav_mdo.evaluation.workers._worker import run_chunks

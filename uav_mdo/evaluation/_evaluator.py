@@ -11,7 +11,7 @@ from uav_mdo.evaluation._limit_columns import LimitColumns
 from uav_mdo.evaluation._model_function import ModelFunction
 from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.evaluation.model._runners import ProblemRunner, ScopeRunner, find_subsystem
-from uav_mdo.evaluation.model._variables import ModelVariables, Selection, Variable
+from uav_mdo.evaluation.model._variables import ModelVariables, Selection, Variable, split_by_name
 from uav_mdo.uncertainty import AnyLimit, RandomInputs, StandardMap, intervals_of, laws_of, spread_over
 
 
@@ -129,10 +129,7 @@ class Evaluator:
 
     def by_name(self, entries: Floats, names: Iterable[str] | None = None) -> dict[str, Floats]:
         """A vector like u, cut into the random inputs' shapes; or a setting, if `names` are the intervals."""
-        variables = {name: self.drawn[name] for name in (self.laws if names is None else names)}
-        ends = np.cumsum([variable.indices.size for variable in variables.values()], dtype=int)
-        parts = zip(variables.items(), np.split(entries, ends), strict=False)
-        return {name: part.reshape(variable.shape) for (name, variable), part in parts}
+        return split_by_name(entries, {name: self.drawn[name] for name in (self.laws if names is None else names)})
 
     def values(self, u: Floats) -> Floats:
         return self.values_at(self.map.to_physical(u))

@@ -22,8 +22,8 @@ from uav_mdo.reliability import (
     estimate,
     no_answer,
     separable,
-    whole_number,
 )
+from uav_mdo.uncertainty import whole_number
 
 _CRITERIA = ("variance", "eff", "u")
 # Each option's choices, or the least whole number that it may be.

@@ -12,7 +12,8 @@ import openmdao.api as om
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError, ResourceError
 from uav_mdo.evaluation._derivatives import DerivativeCheck, differences
-from uav_mdo.evaluation._engine import Around, Engine
+from uav_mdo.evaluation._engine import Engine
+from uav_mdo.evaluation._resources import ContextFactory
 from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.evaluation.model._local_model import Outcome
 from uav_mdo.evaluation.model._runners import ProblemRunner
@@ -70,19 +71,19 @@ class ModelFunction:
         self._engine.forget()
         self._last_run = None
 
-    def value(self, point: Floats, around: Around = nullcontext) -> Floats:
-        """`around` encloses the run, if one is needed."""
+    def value(self, point: Floats, context: ContextFactory = nullcontext) -> Floats:
+        """`context` encloses the run, if one is needed."""
         key = point.tobytes()
         if key not in self._cache:
             if self._is_rehearsing:
                 raise _NotRunYetError(point)
-            self._remember(point, _Run(self._run(point, around)))
+            self._remember(point, _Run(self._run(point, context)))
         self._cache.move_to_end(key)
         return self._cache[key].outputs
 
-    def run(self, point: Floats, around: Around = nullcontext) -> Floats:
+    def run(self, point: Floats, context: ContextFactory = nullcontext) -> Floats:
         """Run the model in this process, whatever is cached or stored, and leave it at this point."""
-        return self._run(point, around, really=True)
+        return self._run(point, context, force=True)
 
     def linearize(self, point: Floats) -> None:
         """Take the model's own derivatives while it is still at this point, which saves running it again."""
@@ -148,10 +149,10 @@ class ModelFunction:
         if len(self._cache) > self._capacity:
             self._cache.popitem(last=False)
 
-    def _run(self, point: Floats, around: Around = nullcontext, *, really: bool = False) -> Floats:
+    def _run(self, point: Floats, context: ContextFactory = nullcontext, *, force: bool = False) -> Floats:
         self._spend(1)
         self._last_run = None
-        outcome = self._engine.run(point, around, really=really)
+        outcome = self._engine.run(point, context, force=force)
         self._last_run = point.tobytes()
         return self._outputs_of(outcome, 1)[0]
 

@@ -2,21 +2,20 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from uav_mdo._errors import InputError
+from uav_mdo.uncertainty import whole_number
 
 if TYPE_CHECKING:
     from uav_mdo.evaluation.store._store import Store
     from uav_mdo.evaluation.workers._pool import Pool
 
 StorePath = str | os.PathLike[str]
-Around = Callable[[], AbstractContextManager]
+ContextFactory = Callable[[], AbstractContextManager]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +33,14 @@ def current_resources() -> Resources:
 
 
 def wants_workers(workers: Any, executor: Any) -> bool:
-    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, int | np.integer) or workers < 1):
-        raise InputError(f"workers is {workers!r}; give a whole number of at least 1")
-    return executor is not None or int(workers or 1) > 1
+    return (workers is not None and whole_number("workers", workers, 1) > 1) or executor is not None
+
+
+def worker_pool(workers: int | None, executor: Any, context: ContextFactory | None = None) -> "Pool":
+    """`context` is sent with each task, and gives the context in which the worker does it."""
+    from uav_mdo.evaluation.workers._pool import Pool
+
+    return Pool(workers, executor, partial(_task_context, context or nullcontext))
 
 
 @contextmanager
@@ -45,17 +49,15 @@ def using(
     executor: Any = None,
     store: StorePath | None = None,
     *,
-    around: Around | None = None,
+    context: ContextFactory | None = None,
     section: bytes = b"",
 ) -> Iterator[Resources]:
-    """What is not given is kept from an enclosing use. `around` is the pool's, and `section` the store's."""
+    """What is not given is kept from an enclosing use. `context` is the pool's, and `section` the store's."""
     outer = _current.get()
     pool, opened = outer.pool, outer.store
     with ExitStack() as stack:
         if wants_workers(workers, executor):
-            from uav_mdo.evaluation.workers._pool import Pool
-
-            pool = stack.enter_context(Pool(workers, executor, around))
+            pool = stack.enter_context(worker_pool(workers, executor, context))
         if store is not None:
             from uav_mdo.evaluation.store._store import Store
 
@@ -66,10 +68,16 @@ def using(
 
 
 @contextmanager
-def alone() -> Iterator[None]:
+def without_resources() -> Iterator[None]:
     """Inside a model's run, or on a worker: a forked process must not touch its parent's pool or database."""
     token = _current.set(_NONE)
     try:
         yield
     finally:
         _current.reset(token)
+
+
+@contextmanager
+def _task_context(context: ContextFactory) -> Iterator[None]:
+    with without_resources(), context():
+        yield

@@ -3,7 +3,6 @@ from ._costly_results import VarianceSplit as VarianceSplit
 from ._estimate import METHODS as METHODS
 from ._estimate import estimate as estimate
 from ._estimate import proper_fraction as proper_fraction
-from ._estimate import whole_number as whole_number
 from ._events import combined as combined
 from ._job import Job as Job
 from ._margins import BudgetSpentError as BudgetSpentError

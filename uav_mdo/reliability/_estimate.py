@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from math import inf
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from uav_mdo.reliability.sampling._monte_carlo import monte_carlo
 from uav_mdo.reliability.sampling._subset import subset
 from uav_mdo.reliability.search._form import form
 from uav_mdo.reliability.search._sorm import sorm
+from uav_mdo.uncertainty import whole_number
 
 DEFAULT_MAX_CALLS = 1_000_000
 
@@ -88,15 +89,6 @@ def _check_event(event: Event) -> None:
     for member in event.members:
         if isinstance(member, Event):
             _check_event(member)
-
-
-def whole_number(name: str, value: object, least: int) -> int:
-    """An integer, which may be written as a float such as 1e6."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r}: give a whole number of at least {least}")
-    return int(value)
 
 
 def proper_fraction(name: str, value: object, example: str) -> float:

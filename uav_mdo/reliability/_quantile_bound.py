@@ -1,12 +1,13 @@
 """Distribution-free upper bounds on a quantile, from order statistics (Wilks 1941)."""
 
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betainc
 
 from uav_mdo._errors import InputError
+from uav_mdo.uncertainty import whole_number
 
 
 def quantile_bound(
@@ -33,7 +34,7 @@ def quantile_bound(
     pool = _draws("divide_by", divide_by)
     if not pool.size or pool.min() <= 0:
         raise InputError("divide_by must hold strengths above zero")
-    _check_count("resamples", resamples, least=1)
+    resamples = whole_number("resamples", resamples, 1)
     rng = np.random.default_rng(seed)
     bounds = [np.partition(draws / rng.choice(pool, len(draws)), position)[position] for _ in range(resamples)]
     return float(np.mean(bounds))
@@ -42,7 +43,7 @@ def quantile_bound(
 def quantile_sample_size(level: float = 0.9, confidence: float = 0.95, *, rank: int = 0) -> int:
     """The fewest draws for which the value with `rank` others above it bounds the `level` quantile."""
     _check_probabilities(level, confidence)
-    _check_count("rank", rank, least=0)
+    rank = whole_number("rank", rank, 0)
     too_few, enough = rank, rank + 1
     while _confidence(enough, rank, level) < confidence:
         too_few, enough = enough, 2 * enough
@@ -76,11 +77,6 @@ def _check_probabilities(level: float, confidence: float) -> None:
     for name, value in (("level", level), ("confidence", confidence)):
         if not isinstance(value, Real) or not 0 < value < 1:
             raise InputError(f"{name} must lie between 0 and 1, such as 0.95; got {value!r}")
-
-
-def _check_count(name: str, value: int, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}; got {value!r}")
 
 
 def _draws(name: str, values: ArrayLike) -> NDArray[np.float64]:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from uav_mdo._errors import InputError, ResourceError
-from uav_mdo.evaluation import using, wants_workers
+from uav_mdo.evaluation import using, wants_workers, worker_pool
 from uav_mdo.study._error_location import blaming
 from uav_mdo.study._progress import Progress
 from uav_mdo.study.models._code import forget_code, noting_imports, source_files
@@ -85,18 +85,16 @@ class Scale:
     @contextmanager
     def sharing_runs(self, section: bytes = b"") -> Iterator[None]:
         """The runs of the model in this block go to the workers and to the store."""
-        with using(self.workers, self.client, self.store, around=self.visit, section=section) as resources:
+        with using(self.workers, self.client, self.store, context=self.visit, section=section) as resources:
             yield
         self.pools_used.append(resources.pool is not None and resources.pool.is_used)
 
     def each(self, work: Callable[..., Any], tasks: Sequence[tuple], progress: Progress) -> Iterator[tuple[int, Any]]:
         """Each task's number and result, as they finish. A task is a whole study, and its arguments are plain data."""
         if len(tasks) > 1 and wants_workers(self.workers, self.client) and self._workers_reach_store(progress):
-            from uav_mdo.evaluation import Pool
-
             self.pools_used.append(True)
             sent = Scale(store=self.store, visit=self.visit)
-            with Pool(self.workers and min(self.workers, len(tasks)), self.client, self.visit) as pool:
+            with worker_pool(self.workers and min(self.workers, len(tasks)), self.client, self.visit) as pool:
                 yield from pool.map(_on_worker, [(sent, socket.gethostname(), work, task) for task in tasks])
         else:
             for number, task in enumerate(tasks):

@@ -18,6 +18,7 @@ from ._limits import leaves as leaves
 from ._numbers import finite_number as finite_number
 from ._numbers import finite_numbers as finite_numbers
 from ._numbers import spread_over as spread_over
+from ._numbers import whole_number as whole_number
 from ._random_inputs import RandomInputs as RandomInputs
 from ._random_inputs import as_random_inputs as as_random_inputs
 from ._random_inputs import factor_correlation as factor_correlation

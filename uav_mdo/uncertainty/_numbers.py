@@ -1,5 +1,6 @@
 """Checked conversion of what users pass as numbers."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,15 @@ def finite_number(value: Any, label: str) -> float:
     if np.size(number) != 1:
         raise InputError(f"{label} must be one number, not {value!r}")
     return float(np.ravel(number)[0])
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    """An integer, which may be written as a float such as 1e6."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}: give a whole number of at least {least}")
+    return int(value)
 
 
 def spread_over(value: float | Floats, shape: tuple[int, ...], label: str) -> Floats:

@@ -1,7 +1,7 @@
 """Confidence ratios as constraints."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import openmdao.api as om
@@ -12,10 +12,20 @@ from uav_mdo.analyses._pbox import checked_plan
 from uav_mdo.analyses._qmu._analysis import QMUResult, judge
 from uav_mdo.analyses._qmu._gate_columns import GateColumn, GateColumns, gated_limits, readings_of
 from uav_mdo.analyses._responses import GermSpace
-from uav_mdo.design import ReliabilityComp, difference_units, port_name
+from uav_mdo.design import ComponentOptions, ReliabilityComp, difference_units, port_name
 from uav_mdo.epistemic import levels_of
 from uav_mdo.reliability import proper_fraction
 from uav_mdo.uncertainty import as_random_inputs, finite_number
+
+
+class _QMUOptions(ComponentOptions, total=False):
+    ratio: float
+    confidence: float
+    method: str
+    samples: int | None
+    degree: int | None
+    oversampling: float
+    seed: int
 
 
 class QMUComp(ReliabilityComp):
@@ -27,6 +37,10 @@ class QMUComp(ReliabilityComp):
     """
 
     _held_by_sora = False
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **options: Unpack[_QMUOptions]) -> None: ...
 
     def initialize(self) -> None:
         super().initialize()

@@ -12,9 +12,9 @@ from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.analyses._session import _set_inputs, _set_means, _wrapping_comp
 from uav_mdo.design import (
     DesignModel,
+    DesignWiring,
     ReliabilityComp,
     declared_variable,
-    feed_comp,
     is_own_constraint,
     reliability_comps,
 )
@@ -22,9 +22,7 @@ from uav_mdo.evaluation import (
     Declared,
     Evaluator,
     ModelBuilder,
-    ModelFunction,
     ModelVariables,
-    ProblemRunner,
     Value,
     Variable,
     borrowed,
@@ -131,26 +129,19 @@ def declared_problem(
         variables = ModelVariables(problem)
         given = _set_inputs(variables, inputs)
         design, objective, constraints = _declarations(problem.model, wrapper)
-        designed = [declared_variable(variables, declared) for declared in design]
-        sources = [variable.source for variable in designed]
-        outputs = [declared.source for declared in (objective, *constraints)]
+        wiring = DesignWiring(variables, design, objective, constraints)
         if wrapper is None:
-            _set_nominal(variables, random, find_random(variables, random), designed, given)
-            evaluator = Evaluator(
-                variables, random, [limit], scope=scope, inputs=sources, outputs=[] if scope else outputs
-            )
-            links = {name: variables.whole(name) for name in (evaluator.function.inputs.slices if scope else sources)}
+            _set_nominal(variables, random, find_random(variables, random), wiring.designed, given)
+            wiring.add_limits(random, [limit], scope)
         else:
-            links = wrapper._links(variables, designed)
+            links = wrapper._links(variables, wiring.designed)
             evaluator = wrapper._new_evaluator(random, [limit], batch=False)
             fed = {name: links[inner.source] for name, inner in evaluator.drawn.items() if inner.source in links}
             drawn = {name: variable.in_units(random[name].units, name) for name, variable in fed.items()}
-            _set_nominal(variables, random, drawn, designed, given)
-        feed = feed_comp(evaluator, links, variables, sources)
-        outputs += [variable.source for variable in feed.variables if variable.source not in sources]
-        host = ModelFunction(ProblemRunner(variables, sources, outputs)) if wrapper or scope else evaluator.function
-        joined = DesignModel(host, design, objective, constraints, [feed], nullcontext)
-        evaluator.check_scatter(joined.blocks[0].moving)
+            _set_nominal(variables, random, drawn, wiring.designed, given)
+            wiring.add(evaluator, links)
+        joined = wiring.model()
+        joined.blocks[0].evaluator.check_scatter(joined.blocks[0].moving)
         yield DeclaredProblem(joined, design, limit)
 
 

@@ -18,6 +18,7 @@ from uav_mdo.evaluation import (
     Value,
     Variable,
     plain_value,
+    split_by_name,
 )
 
 
@@ -145,9 +146,7 @@ class DesignModel:
         return f"{design[entry]:g} {units or ''}".strip()
 
     def named(self, design: Floats) -> dict[str, Value]:
-        ends = np.cumsum([variable.indices.size for variable in self._design.values()])
-        parts = zip(self._design.items(), np.split(design, ends), strict=False)
-        return {name: plain_value(part.reshape(variable.shape)) for (name, variable), part in parts}
+        return {name: plain_value(part) for name, part in split_by_name(design, self._design).items()}
 
     def move_to(self, design: Floats) -> tuple[float, Floats]:
         """The objective and the ordinary constraints' rows. The blocks are left centred on this design."""

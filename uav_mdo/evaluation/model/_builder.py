@@ -14,6 +14,13 @@ MODEL_PATH = "model"
 _numbers = count()
 
 
+class PreparedOnWorkers:
+    """Mix into a system whose copy on a worker must be told so. The class travels with the model, unlike a registry."""
+
+    def _prepare_on_worker(self) -> None:
+        raise NotImplementedError
+
+
 class ModelBuilder:
     """Builds the single-node `problem`, and on call the same model at any `num_nodes`."""
 

@@ -1,6 +1,6 @@
 """Finding a model's variables by any of their names, and laying them out in one vector."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -111,6 +111,13 @@ class ModelVariables:
 
 def is_inside(absolute_name: str, path: str) -> bool:
     return not path or absolute_name.startswith(f"{path}.")
+
+
+def split_by_name(entries: Floats, variables: Mapping[str, Variable]) -> dict[str, Floats]:
+    """A vector that holds these variables end to end, cut into their shapes."""
+    ends = np.cumsum([variable.indices.size for variable in variables.values()], dtype=int)
+    parts = zip(variables.items(), np.split(entries, ends), strict=False)
+    return {name: part.reshape(variable.shape) for (name, variable), part in parts}
 
 
 class Packing:

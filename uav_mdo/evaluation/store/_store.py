@@ -13,7 +13,6 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import ResourceError
-from uav_mdo.evaluation._resources import StorePath
 from uav_mdo.evaluation.store._first_values import FirstValues
 
 FORMAT = 1
@@ -44,7 +43,7 @@ def file_digest(path: str | bytes) -> bytes:
 class Store:
     """Runs of different sections do not serve each other."""
 
-    def __init__(self, path: StorePath, section: bytes = b"") -> None:
+    def __init__(self, path: str | os.PathLike[str], section: bytes = b"") -> None:
         if not isinstance(path, str | os.PathLike):
             raise ResourceError(f"store is {path!r}; give the path of a file")
         self.path, self._section = Path(path).absolute(), section

@@ -11,14 +11,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import nullcontext
+from contextlib import AbstractContextManager
 from typing import Any
 
 import cloudpickle
 
 from uav_mdo._errors import ResourceError
 from uav_mdo.evaluation._openmdao_internals import reduce_whole
-from uav_mdo.evaluation._resources import Around, alone
 from uav_mdo.evaluation.model._files_read import among_workers
 
 _RESTARTS = 3
@@ -44,10 +43,10 @@ unpack = pickle.loads
 
 
 class Pool:
-    """`around` is sent with each task, and gives the context in which the worker does it."""
+    """`context` is sent with each task, and gives the context in which the worker does it."""
 
-    def __init__(self, workers: int | None, executor: Any, around: Around | None = None) -> None:
-        self._around, self.is_used = around or nullcontext, False
+    def __init__(self, workers: int | None, executor: Any, context: Callable[[], AbstractContextManager]) -> None:
+        self._context, self.is_used = context, False
         self._client = executor if hasattr(executor, "get_executor") else None  # of Dask
         if self._client is not None:
             workers = workers or sum(executor.nthreads().values())
@@ -102,7 +101,7 @@ class Pool:
                 while unsent and not fault and len(futures) < _SENT_AHEAD * self.size:
                     self._check_scheduler()
                     number = unsent.popleft()
-                    futures[executor.submit(_alone, self._around, function, *waiting[number])] = number
+                    futures[executor.submit(_do_task, self._context, function, *waiting[number])] = number
                 if not futures:
                     break
                 for future in self._next_done(futures):
@@ -161,8 +160,8 @@ def _failure_of(future: Future) -> BaseException | None:
     return error
 
 
-def _alone(around: Around, function: Callable[..., Any], *arguments: Any) -> Any:
-    with alone(), among_workers(), around():
+def _do_task(context: Callable[[], AbstractContextManager], function: Callable[..., Any], *arguments: Any) -> Any:
+    with among_workers(), context():
         return function(*arguments)
 
 

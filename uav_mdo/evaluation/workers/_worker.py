@@ -8,7 +8,7 @@ from typing import Any
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import ResourceError
 from uav_mdo.evaluation.model._batches import Batches
-from uav_mdo.evaluation.model._builder import ModelBuilder
+from uav_mdo.evaluation.model._builder import ModelBuilder, PreparedOnWorkers
 from uav_mdo.evaluation.model._local_model import LocalModel, Outcome
 from uav_mdo.evaluation.model._runners import ProblemRunner, ScopeRunner
 from uav_mdo.evaluation.model._variables import ModelVariables
@@ -76,12 +76,10 @@ def _model(recipe: Recipe, state: State) -> LocalModel:
 
 
 def _build(recipe: Recipe) -> LocalModel:
-    from uav_mdo.design import reliability_comps
-
     builder = ModelBuilder(unpack(recipe.model))
     builder.problem.set_solver_print(-1)
-    for comp in reliability_comps(builder.problem.model):
-        comp._paused = comp._held_by_sora
+    for system in builder.problem.model.system_iter(recurse=True, typ=PreparedOnWorkers):
+        system._prepare_on_worker()
     variables = ModelVariables(builder.problem)
     if not {*recipe.inputs, *recipe.outputs} <= variables.outputs.keys():
         raise ResourceError("model builds a different model from the one being run; it must build the same")
