@@ -1,4 +1,6 @@
 from . import plots as plots
+from . import safety as safety
+from . import vehicle as vehicle
 from ._errors import InputError as InputError
 from .analyses import Codesign as Codesign
 from .analyses import Exceedance as Exceedance

@@ -38,22 +38,52 @@ def assess(
 
     Parameters
     ----------
-    model : a set-up problem, which is run in place and restored; a system not yet set up; or a function giving either.
-    random : the random inputs. A law with no mean is centred on the input's value in the model.
-    limit : a `Limit`, `AnyOf` or `AllOf`. On an array, each entry is assessed and the worst is returned.
-    method : auto, form, sorm, monte_carlo, importance, directional or subset; for a costly model, separable or active.
-    seed, cov : a sampler's seed, and the coefficient of variation at which it stops.
-    max_calls : the most points that the model may be run at, searches and finite differences included.
-    samples : draw exactly this many points, whatever `cov` says. For "separable", this many responses.
-    capacity : the random inputs of the limit's cheap side. "separable" needs them, and "active" can use them.
-    options : `shift` and `capacity_samples` for "separable"; `learning`, `stop`, `initial_runs` and `modes`
-        for "active".
-    inputs : values to set first, each a number or array in the input's units, or a pair (value, units).
-    scope : the path of the subsystem that alone sees the draws; by default a `ReliabilityComp`'s group, if any.
-    batch : whether a system with a `num_nodes` option may be run many points at a time.
-    workers, executor : local processes, or a concurrent.futures executor or Dask client, to run the model on.
-    store : a file that keeps every run, and is read before running.
-    progress : called after each batch with the runs so far and the coefficient of variation, if there is one yet.
+    model
+        A set-up problem, which is run in place and restored; a system not yet set up; or a function giving either.
+    random
+        The random inputs. A distribution with no mean is centred on the input's value in the model.
+    limit
+        A `Limit`, `AnyOf` or `AllOf`. On an array, each entry is assessed and the worst is returned.
+    method
+        One of auto, form, sorm, monte_carlo, importance, directional or subset; for a costly model, separable or
+        active.
+    seed, cov
+        A sampler's seed, and the coefficient of variation at which it stops.
+    max_calls
+        The most points that the model may be run at, searches and finite differences included.
+    samples
+        Draw exactly this many points, whatever `cov` says. For "separable", this many responses.
+    capacity
+        The random inputs of the limit's cheap side. "separable" needs them, and "active" can use them.
+    options
+        `shift` and `capacity_samples` for "separable"; `learning`, `stop`, `initial_runs` and `modes` for "active".
+    inputs
+        Values to set first, each a number or array in the input's units, or a pair (value, units).
+    scope
+        The path of the subsystem that alone sees the draws; by default a `ReliabilityComp`'s group, if any.
+    batch
+        Whether a system with a `num_nodes` option may be run many points at a time.
+    workers, executor
+        Local processes, or a concurrent.futures executor or Dask client, to run the model on.
+    store
+        A file that keeps every run, and is read before running.
+    progress
+        Called after each batch with the runs so far and the coefficient of variation, if there is one yet.
+
+    Returns
+    -------
+    Estimate
+        The probability, its interval, and how it was found.
+
+    Examples
+    --------
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> model = om.ExecComp("margin = strength - load")
+    >>> random = {"strength": um.Normal(10, 0.6), "load": um.Normal(7, 0.8)}
+    >>> found = um.assess(model, random, um.Limit("margin", lower=0), method="form")
+    >>> print(f"beta {found.beta:.2f}, pf {found.pf:.2e}")
+    beta 3.00, pf 1.35e-03
     """
     if not isinstance(limit, Limit | LimitSystem):
         raise InputError(f"limit must be one um.Limit, um.AnyOf or um.AllOf, not {limit!r}")

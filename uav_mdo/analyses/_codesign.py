@@ -37,11 +37,16 @@ class Codesign(Printable):
 
     Attributes
     ----------
-    points : one for each budget, or a single one in a formulation that has none.
-    formulation, form : the question answered, and "filter" or "repair".
-    allowed : the limit on the probability of exceedance.
-    converged, reason : whether every point has a solution, and what a reader should know.
-    calls, failed_runs : the units run in the whole search, and those that failed.
+    points
+        One for each budget, or a single one in a formulation that has none.
+    formulation, form
+        The question answered, and "filter" or "repair".
+    allowed
+        The limit on the probability of exceedance.
+    converged, reason
+        Whether every point has a solution, and what a reader should know.
+    calls, failed_runs
+        The units run in the whole search, and those that failed.
     """
 
     points: tuple[CodesignPoint, ...]
@@ -84,11 +89,23 @@ def codesign_tolerances(
 
     Parameters
     ----------
-    model, inputs, scope, batch, workers, executor, store : as in `assess`.
-    tolerances : the half-widths to choose, by names of your own.
-    limit : the sizing value, as one bound above 0. On an array, a unit exceeds if any entry does.
-    inspection : what is measured on each assembly, and what a rework does.
-    options : the formulation, the budgets, the basis and the strength's law.
+    model
+        As in `assess`.
+    tolerances
+        The half-widths to choose, by names of your own.
+    limit
+        The sizing value, as one bound above 0. On an array, a unit exceeds if any entry does.
+    inspection
+        What is measured on each assembly, and what a rework does.
+    options
+        The formulation, the budgets, the basis and the strength's distribution.
+    inputs, scope, batch, workers, executor, store
+        As in `assess`.
+
+    Returns
+    -------
+    Codesign
+        The tolerances and the acceptance limit for each budget.
     """
     options = as_settings(CodesignOptions, options, "options")
     inspection = None if inspection is None else as_settings(Inspection, inspection, "inspection")

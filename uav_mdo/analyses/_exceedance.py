@@ -21,10 +21,14 @@ class Exceedance(Printable):
 
     Attributes
     ----------
-    probability, interval : that chance, and its 95 % interval if it was sampled.
-    allowed : the limit that the basis sets.
-    met : whether the chance is within it; None if the interval holds the limit, or the method did not converge.
-    converged, reason, method, calls, failed_runs : as in `Estimate`; a failed run counts as exceeding.
+    probability, interval
+        That chance, and its 95 % interval if it was sampled.
+    allowed
+        The limit that the basis sets.
+    met
+        Whether the chance is within it; None if the interval holds the limit, or the method did not converge.
+    converged, reason, method, calls, failed_runs
+        As in `Estimate`; a failed run counts as exceeding.
     """
 
     probability: float
@@ -52,10 +56,28 @@ def exceedance(
 
     Parameters
     ----------
-    model, random : as in `assess`.
-    limit : the sizing value as a bound, such as `Limit("overload", upper=1.15)`.
-    basis : the probability allowed: "A" (0.01), "B" (0.1), "environmental" (1e-5), or a number.
-    settings : any other argument of `assess`.
+    model, random
+        As in `assess`.
+    limit
+        The sizing value as a bound, such as `Limit("overload", upper=1.15)`.
+    basis
+        The probability allowed: "A" (0.01), "B" (0.1), "environmental" (1e-5), or a number.
+    **settings
+        Any other argument of `assess`.
+
+    Returns
+    -------
+    Exceedance
+        The probability, and whether the basis allows it.
+
+    Examples
+    --------
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> model, random = om.ExecComp("load = 1 + error"), {"error": um.Normal(0, 0.05)}
+    >>> found = um.exceedance(model, random, um.Limit("load", upper=1.15), method="form")
+    >>> print(f"{found.probability:.2e}", found.met)
+    1.35e-03 True
     """
     allowed = allowed_exceedance(basis)
     if isinstance(limit, AnyLimit):

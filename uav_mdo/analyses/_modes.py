@@ -24,11 +24,16 @@ class Modes(Printable):
 
     Attributes
     ----------
-    names, modes : the variables, and the modes (count, names), each of unit length.
-    mean, scale : a point's coordinates are ((values - mean) / scale) @ modes.T.
-    explained : for 1, 2, ... modes, the held-out R2 of a linear fit (PLS) or the share of the variance (PCA).
-    drift : for each mode, how far it moves when half of the runs are left out; 0 is settled and 1 is noise.
-    converged, reason, calls : as in an `Estimate`.
+    names, modes
+        The variables, and the modes (count, names), each of unit length.
+    mean, scale
+        A point's coordinates are ((values - mean) / scale) @ modes.T.
+    explained
+        For 1, 2, ... modes, the held-out R2 of a linear fit (PLS) or the share of the variance (PCA).
+    drift
+        For each mode, how far it moves when half of the runs are left out; 0 is settled and 1 is noise.
+    converged, reason, calls
+        As in an `Estimate`.
     """
 
     method: str
@@ -71,11 +76,24 @@ def find_modes(
 
     Parameters
     ----------
-    output : one output's name, or several.
-    method : "pls" for the directions of the standardised inputs that move the outputs, or "pca" for the patterns in
-        which the outputs move. PCA standardises them only if their units differ.
-    model, random, seed, inputs, scope, batch, workers, executor, store : as for `assess`.
-        An `Interval` is weighted uniformly.
+    model, random
+        As in `assess`. An `Interval` is weighted uniformly.
+    output
+        One output's name, or several.
+    method
+        "pls" for the directions of the standardised inputs that move the outputs, or "pca" for the patterns in which
+        the outputs move. PCA standardises them only if their units differ.
+    explain
+        The share of the variance that the modes must explain.
+    samples
+        The runs of the model.
+    seed, inputs, scope, batch, workers, executor, store
+        As in `assess`.
+
+    Returns
+    -------
+    Modes
+        The modes, and what they explain.
     """
     method, limits = one_of("method", method, ("pls", "pca")), output_readings(output)
     explain, count = proper_fraction("explain", explain, "0.99"), whole_number("samples", samples, 10)

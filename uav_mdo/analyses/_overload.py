@@ -24,12 +24,18 @@ class Overload(Printable):
 
     Attributes
     ----------
-    load_only : by basis, a bound on the quantile of the overload.
-    with_strength : by basis, the same with the strength's scatter counted together with it; empty with no strength.
-    nominal : the highest load in the perfect structure.
-    values : the overload of each unit run; infinite where the run failed.
-    confidence : that of each bound. It is not proved for the bootstrap's mean.
-    converged, reason : False if failed runs leave no finite bound; and what a reader should know.
+    load_only
+        By basis, a bound on the quantile of the overload.
+    with_strength
+        By basis, the same with the strength's scatter counted together with it; empty with no strength.
+    nominal
+        The highest load in the perfect structure.
+    values
+        The overload of each unit run; infinite where the run failed.
+    confidence
+        That of each bound. It is not proved for the bootstrap's mean.
+    converged, reason
+        False if failed runs leave no finite bound; and what a reader should know.
     """
 
     load_only: Mapping[Any, float]
@@ -63,13 +69,23 @@ def overload(
     executor: Executor | None = None,
     store: StorePath | None = None,
 ) -> Overload:
-    """The A- and B-basis factors on a nominal internal load, from a few hundred runs whatever the laws.
+    """The A- and B-basis factors on a nominal internal load, from a few hundred runs whatever the distributions.
 
     Parameters
     ----------
-    model, random, inputs, scope, batch, workers, executor, store : as in `assess`.
-    load : the output that holds the internal load, or that of each location; higher is worse.
-    options : the basis, the strength and the sample.
+    model, random
+        As in `assess`.
+    load
+        The output that holds the internal load, or that of each location; higher is worse.
+    options
+        The basis, the strength and the sample.
+    inputs, scope, batch, workers, executor, store
+        As in `assess`.
+
+    Returns
+    -------
+    Overload
+        The factor for each basis.
     """
     options, random = as_settings(OverloadOptions, options, "options"), as_scatter(random)
     if not random:

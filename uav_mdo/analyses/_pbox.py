@@ -24,10 +24,13 @@ class Propagated(Printable):
 
     Attributes
     ----------
-    method, degree, validation_error : "sampling" of the model; or "chaos", its degree, and its error over the standard
-        deviation at fresh points and at the extremes.
-    converged, reason, calls : as in an `Estimate`.
-    failed_runs : runs that crashed or gave NaN; each is ranked as the worst value, for either bound.
+    method, degree, validation_error
+        "sampling" of the model; or "chaos", its degree, and its error over the standard deviation at fresh points and
+        at the extremes.
+    converged, reason, calls
+        As in an `Estimate`.
+    failed_runs
+        Runs that crashed or gave NaN; each is ranked as the worst value, for either bound.
     """
 
     method: str
@@ -49,9 +52,12 @@ class PBox(Propagated):
 
     Attributes
     ----------
-    levels : cumulative probabilities.
-    lower, upper : the quantiles, one row a level. `lower` traces the left CDF, and `upper` the right one.
-    lower_at, upper_at : for each `Interval`, its value at each of those quantiles.
+    levels
+        Cumulative probabilities.
+    lower, upper
+        The quantiles, one row a level. `lower` traces the left CDF, and `upper` the right one.
+    lower_at, upper_at
+        For each `Interval`, its value at each of those quantiles.
     """
 
     output: str
@@ -123,16 +129,42 @@ def pbox(
     executor: Executor | None = None,
     store: StorePath | None = None,
 ) -> PBox:
-    """The probability box of an output: its quantiles over the laws, at their extremes over the intervals.
+    """The probability box of an output: its quantiles over the distributions, at their extremes over the intervals.
 
     Parameters
     ----------
-    levels : the cumulative probabilities.
-    method : what the laws are sampled on: "chaos", the model ("sampling"), or "auto": chaos if a degree fits closely.
-    search : how the intervals are searched: by "optimisation" from the best of a sample, or by "sampling" alone.
-    samples : the size of the one sample of the laws that serves every setting of the intervals.
-    degree, oversampling, units : as for `polynomial_chaos`. With no degree, it rises until the fit is close.
-    model, random, seed, inputs, scope, batch, workers, executor, store : as for `assess`.
+    model, random
+        As in `assess`.
+    output
+        The output's name.
+    levels
+        The cumulative probabilities.
+    method
+        What the distributions are sampled on: "chaos", the model ("sampling"), or "auto": chaos if a degree fits
+        closely.
+    search
+        How the intervals are searched: by "optimisation" from the best of a sample, or by "sampling" alone.
+    samples
+        The size of the one sample of the distributions that serves every setting of the intervals.
+    degree, oversampling, units
+        As in `polynomial_chaos`. With no degree, it rises until the fit is close.
+    seed, inputs, scope, batch, workers, executor, store
+        As in `assess`.
+
+    Returns
+    -------
+    PBox
+        The least and the greatest quantile at each level.
+
+    Examples
+    --------
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> model = om.ExecComp("margin = strength - load")
+    >>> random = {"strength": um.Interval(9, 10), "load": um.Normal(7, 1)}
+    >>> box = um.pbox(model, random, "margin", levels=[0.5])
+    >>> print(f"median {box.lower[0]:.1f} to {box.upper[0]:.1f}")
+    median 2.0 to 3.0
     """
     plan = checked_plan(method, search, samples, degree, oversampling, seed)
     shares = np.array(finite_numbers(levels, "levels")).ravel()

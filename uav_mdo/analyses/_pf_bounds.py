@@ -13,9 +13,16 @@ from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_r
 
 @dataclass(frozen=True)
 class PfBounds(Printable):
-    """The least and the greatest probability of failure, `lower` and `upper`, with the `Estimate` of each.
+    """The least and the greatest probability of failure.
 
-    `best.worst_case` and `worst.worst_case` hold the values of the intervals at which they occur.
+    Attributes
+    ----------
+    lower, upper
+        The two probabilities.
+    best, worst
+        The `Estimate` of each. Its `worst_case` holds the values of the intervals at which it occurs.
+    converged, calls
+        Whether both converged, and the runs of both.
     """
 
     lower: float
@@ -52,8 +59,33 @@ def pf_bounds(
 ) -> PfBounds:
     """The least and the greatest probability of failure that the intervals allow.
 
-    The arguments are as for `assess`, but the methods "separable" and "active" are not taken.
     On an array, each entry is bounded on its own, and the highest of the lower and of the upper bounds are returned.
+
+    Parameters
+    ----------
+    model, random
+        As in `assess`.
+    limit
+        A `Limit`, `AnyOf` or `AllOf`.
+    method, cov, max_calls, samples
+        As in `assess`, but the methods "separable" and "active" are not taken.
+    seed, inputs, scope, batch, workers, executor, store
+        As in `assess`.
+
+    Returns
+    -------
+    PfBounds
+        Both probabilities, and where each occurs.
+
+    Examples
+    --------
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> model = om.ExecComp("margin = strength - load")
+    >>> random = {"strength": um.Interval(9, 10), "load": um.Normal(7, 1)}
+    >>> found = um.pf_bounds(model, random, um.Limit("margin", lower=0), method="form")
+    >>> print(f"{found.lower:.4f} to {found.upper:.4f}")
+    0.0013 to 0.0228
     """
     random = as_random_inputs(random)
     if not isinstance(limit, Limit | LimitSystem):

@@ -21,12 +21,17 @@ class PolynomialChaos(Printable):
 
     Attributes
     ----------
-    degree, terms, samples, calls : its total degree and size, the runs fitted, and all runs.
-    validation_error, loo_error : the root-mean-square error at fresh points, and by leaving one out (None with no
-        point to spare), over the output's standard deviation; for an array, the worst entry's.
-    converged, reason : False, and why, if either error is above 5 %.
-    mean, std : the output's moments; None if an input is an `Interval`, which has no law.
-    observed, predicted : the model and the expansion at the fresh points.
+    degree, terms, samples, calls
+        Its total degree and size, the runs fitted, and all runs.
+    validation_error, loo_error
+        The root-mean-square error at fresh points, and by leaving one out (None with no point to spare), over the
+        output's standard deviation; for an array, the worst entry's.
+    converged, reason
+        False, and why, if either error is above 5 %.
+    mean, std
+        The output's moments; None if an input is an `Interval`, which has no distribution.
+    observed, predicted
+        The model and the expansion at the fresh points.
     """
 
     output: str
@@ -103,11 +108,35 @@ def polynomial_chaos(
 
     Parameters
     ----------
-    degree : the total degree.
-    oversampling, samples : the runs fitted for each term, or their number outright.
-    validation : the number of fresh points.
-    units : those of the results; by default the output's.
-    model, random, seed, inputs, scope, batch, workers, executor, store : as for `assess`.
+    model, random
+        As in `assess`.
+    output
+        The output's name.
+    degree
+        The total degree.
+    oversampling, samples
+        The runs fitted for each term, or their number outright.
+    validation
+        The number of fresh points.
+    seed, inputs, scope, batch, workers, executor, store
+        As in `assess`.
+    units
+        Those of the results; by default the output's.
+
+    Returns
+    -------
+    PolynomialChaos
+        The expansion, with its moments and its error.
+
+    Examples
+    --------
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> model = om.ExecComp("margin = strength - load")
+    >>> random = {"strength": um.Normal(10, 0.6), "load": um.Normal(7, 0.8)}
+    >>> fit = um.polynomial_chaos(model, random, "margin")
+    >>> print(f"mean {fit.mean:.2f}, std {fit.std:.2f}")
+    mean 3.00, std 1.00
     """
     _, oversampling, samples, seed = chaos_options(None, oversampling, samples, seed)
     degree, validation = whole_number("degree", degree, 1), whole_number("validation", validation, 5)

@@ -29,13 +29,18 @@ class Screening(Printable):
 
     Attributes
     ----------
-    outputs, names : what was screened, and the inputs in the order of the two arrays.
-    linear, second_order : coefficients on standardised inputs, over the largest; 0 where negligible.
-        The second is symmetric: interactions, with the square terms on its diagonal.
-    dropped, groups : the inputs with no effect, and the others in sets whose effects add.
-        If `converged` is False, nothing is dropped and there is one group.
-    r2 : of the fit, on runs left out.
-    converged, reason, calls : as in an `Estimate`.
+    outputs, names
+        What was screened, and the inputs in the order of the two arrays.
+    linear, second_order
+        Coefficients on standardised inputs, over the largest; 0 where negligible. The second is symmetric:
+        interactions, with the square terms on its diagonal.
+    dropped, groups
+        The inputs with no effect, and the others in sets whose effects add. If `converged` is False, nothing is dropped
+        and there is one group.
+    r2
+        Of the fit, on runs left out.
+    converged, reason, calls
+        As in an `Estimate`.
     """
 
     outputs: tuple[str, ...]
@@ -76,12 +81,30 @@ def screen(
 
     Parameters
     ----------
-    output : one output's name, or several. An input is kept if any entry of any of them needs it.
-    samples : the runs that are fitted; by default twice the terms of a quadratic, and at least 64.
-        Up to 48 more then test the findings.
-    threshold : the share of the largest coefficient under which a term counts as zero.
-    model, random, seed, inputs, scope, batch, workers, executor, store : as for `assess`.
-        An `Interval` is weighted uniformly.
+    model, random
+        As in `assess`. An `Interval` is weighted uniformly.
+    output
+        One output's name, or several. An input is kept if any entry of any of them needs it.
+    samples
+        The runs that are fitted; by default twice the terms of a quadratic, and at least 64. Up to 48 more then test
+        the findings.
+    threshold
+        The share of the largest coefficient under which a term counts as zero.
+    seed, inputs, scope, batch, workers, executor, store
+        As in `assess`.
+
+    Returns
+    -------
+    Screening
+        The inputs to drop, and the groups of the others.
+
+    Examples
+    --------
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> random = dict.fromkeys("abc", um.Uniform(-1, 1))
+    >>> um.screen(om.ExecComp("y = a * b + 1e-4 * c"), random, "y").dropped
+    ('c',)
     """
     limits, threshold = output_readings(output), proper_fraction("threshold", threshold, "0.01")
     session = Session(inputs, scope, batch, workers, executor, store)

@@ -40,8 +40,25 @@ def control_authority(
 ) -> Authority:
     """The index of Du, Quan, Yang and Cai (2015): positive if the vehicle can hover with authority on all four axes.
 
-    `max_thrust` (N) and `health` (1 sound, 0 failed) are one number, or one for each rotor. `weight` is in N and
-    `torque_ratio` is reaction torque over thrust, in m. `arm_length` (m) scales the layout to that longest arm.
+    Parameters
+    ----------
+    layout
+        A `Layout`, a name such as "quad", or a spin pattern such as "PPNNPN".
+    max_thrust
+        In N; one number, or one for each rotor.
+    weight
+        In N.
+    torque_ratio
+        Reaction torque over thrust, in m.
+    arm_length
+        Scales the layout to this longest arm, in m.
+    health
+        1 for sound and 0 for failed; one number, or one for each rotor.
+
+    Returns
+    -------
+    Authority
+        The index.
     """
     layout = Layout.from_data(layout)
     thrusts = _for_each_rotor("max_thrust", magnitudes("max_thrust", max_thrust), layout)

@@ -14,12 +14,44 @@ from uav_mdo.safety._checks import magnitudes, whole_number
 
 
 def failure_probability(rate: ArrayLike, hours: ArrayLike) -> Any:
-    """The probability that an item with a constant failure `rate`, per hour, fails within `hours`."""
+    """The probability that an item with a constant failure rate fails within a time.
+
+    Parameters
+    ----------
+    rate
+        Failures per hour.
+    hours
+        The time.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, in the shape to which the arguments broadcast.
+    """
     return -np.expm1(-magnitudes("rate", rate) * magnitudes("hours", hours))
 
 
 def k_of_n(needed: int, *blocks: ArrayLike) -> Any:
-    """The probability that fewer than `needed` of the blocks work. The blocks may differ."""
+    """The probability that fewer than `needed` of the blocks work. The blocks may differ.
+
+    Parameters
+    ----------
+    needed
+        How many must work.
+    *blocks
+        Each block's probability of failure, as a number or an array.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, in the shape to which the arguments broadcast.
+
+    Examples
+    --------
+    >>> from uav_mdo.safety import k_of_n
+    >>> print(f"{k_of_n(2, 0.1, 0.1, 0.1):.3f}")
+    0.028
+    """
     if not blocks:
         raise InputError("a block diagram needs the probability of failure of at least one block")
     spares = len(blocks) - whole_number("the number of blocks needed", needed, 1, len(blocks))
@@ -33,12 +65,34 @@ def k_of_n(needed: int, *blocks: ArrayLike) -> Any:
 
 
 def series(*blocks: ArrayLike) -> Any:
-    """The probability that any of the blocks fails."""
+    """The probability that any of the blocks fails.
+
+    Parameters
+    ----------
+    *blocks
+        Each block's probability of failure, as a number or an array.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, in the shape to which the arguments broadcast.
+    """
     return k_of_n(len(blocks), *blocks)
 
 
 def parallel(*blocks: ArrayLike) -> Any:
-    """The probability that all of the blocks fail."""
+    """The probability that all of the blocks fail.
+
+    Parameters
+    ----------
+    *blocks
+        Each block's probability of failure, as a number or an array.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, in the shape to which the arguments broadcast.
+    """
     return k_of_n(1, *blocks)
 
 

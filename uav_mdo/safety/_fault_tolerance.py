@@ -127,8 +127,21 @@ def fault_tolerance(
 ) -> FaultTolerance:
     """Examine every set of up to `max_failures` failed rotors (Liscouët et al., 2022).
 
-    `thrust_to_weight` is the sound vehicle's greatest thrust over its weight. `allocation` is "pseudo_inverse" or
-    "linear_programme", which gives the least sizing factor there is.
+    Parameters
+    ----------
+    layout
+        A `Layout`, a name such as "quad", or a spin pattern such as "PPNNPN".
+    max_failures
+        How many rotors may fail together.
+    thrust_to_weight
+        The sound vehicle's greatest thrust over its weight.
+    allocation
+        "pseudo_inverse", or "linear_programme", which gives the least sizing factor there is.
+
+    Returns
+    -------
+    FaultTolerance
+        Which failures leave control, and the thrust that they need.
     """
     layout = Layout.from_data(layout)
     max_failures = whole_number("max_failures", max_failures, 0, layout.rotors)

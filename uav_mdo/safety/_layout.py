@@ -29,8 +29,22 @@ _KEYS_OF_KIND = {"planar": ("label",), "coaxial": ("spins", "label"), "positions
 class Layout:
     """Fixed, upward rotors about a centre of gravity at the origin.
 
-    `positions` holds one (x, y) for each rotor; rotors at one position share an arm. `spins` is a pattern such as
-    "PNPN", or +1 (P) and -1 (N). A layout that no amount of thrust could control raises `InputError`.
+    A layout that no amount of thrust could control raises `InputError`.
+
+    Parameters
+    ----------
+    positions
+        One (x, y) for each rotor. Rotors at one position share an arm.
+    spins
+        A pattern such as "PNPN", or +1 (P) and -1 (N).
+    label
+        Its name in results.
+
+    Examples
+    --------
+    >>> import uav_mdo as um
+    >>> um.Layout.coaxial(3).rotors
+    6
     """
 
     positions: Positions

@@ -17,7 +17,13 @@ EASA_LIMITS = {"no_safety_effect": math.inf, "minor": 1e-2, "major": 1e-3, "haza
 
 @dataclass(frozen=True, kw_only=True)
 class FailureRates:
-    """Failures per hour of one item, each a number or an array. The defaults are of transport-aircraft quality."""
+    """Failures per hour of one item, each a number or an array. The defaults are of transport-aircraft quality.
+
+    Parameters
+    ----------
+    battery, imu, flight_controller, speed_controller, motor, propeller
+        The rate of one such item.
+    """
 
     battery: Any = 1e-6
     imu: Any = 3e-6
@@ -44,7 +50,15 @@ class FailureRates:
 
 @dataclass(frozen=True, kw_only=True)
 class Redundancy:
-    """How many batteries and control channels are installed, and how many of them must work."""
+    """How many batteries and control channels are installed, and how many of them must work.
+
+    Parameters
+    ----------
+    batteries, channels
+        How many are installed.
+    batteries_needed, channels_needed
+        How many must work.
+    """
 
     batteries: int = 1
     batteries_needed: int = 1
@@ -90,6 +104,24 @@ def loss_per_flight_hour(
     """The probability that hardware failures end control during a flight, over that flight's hours.
 
     `derating` multiplies every rate. The hours, rates and derating broadcast, and take complex steps.
+
+    Parameters
+    ----------
+    tolerance
+        What `fault_tolerance` found for the layout.
+    flight_hours
+        The length of one flight.
+    rates
+        The failure rates of the parts; by default `FailureRates()`.
+    redundancy
+        The batteries and control channels.
+    derating
+        The factor on every rate.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, in the shape to which the arguments broadcast.
     """
     redundancy = redundancy_of(tolerance, redundancy)
     rates = FailureRates() if rates is None else rates
@@ -130,7 +162,23 @@ def largest_derating(
 ) -> float:
     """The factor on all failure rates at which the loss per flight hour reaches `limit`.
 
-    Below 1, the parts must be better than `rates`. It is 0 if no parts will do, and infinite if any will.
+    Parameters
+    ----------
+    tolerance
+        What `fault_tolerance` found for the layout.
+    flight_hours
+        The length of one flight.
+    limit
+        The loss per flight hour allowed.
+    rates
+        The failure rates of the parts; by default `FailureRates()`.
+    redundancy
+        The batteries and control channels.
+
+    Returns
+    -------
+    float
+        Below 1, the parts must be better than `rates`. It is 0 if no parts will do, and infinite if any will.
     """
     from scipy.optimize import brentq
 

@@ -40,8 +40,25 @@ def verdict(
 ) -> Verdict:
     """Judge a risk per flight hour. No single failure may cause a catastrophic condition, as loss of control is.
 
-    Give the `redundancy` that the risk was computed with. A `mass` (kg) or `span` (m) beyond the objectives' scope
-    adds a warning. This guides conceptual design and is no certification.
+    This guides conceptual design and is no certification.
+
+    Parameters
+    ----------
+    tolerance
+        What `fault_tolerance` found for the layout.
+    risk_per_hour
+        The probability of the condition, per flight hour.
+    redundancy
+        The one that the risk was computed with.
+    severity
+        That of the condition, which sets the limit.
+    mass, span
+        In kg and m. A value beyond the objectives' scope adds a warning.
+
+    Returns
+    -------
+    Verdict
+        Whether the objective is met, and why.
     """
     single_failures = _single_failures(tolerance, redundancy_of(tolerance, redundancy))
     risk = finite_number("risk_per_hour", risk_per_hour, at_least=0)

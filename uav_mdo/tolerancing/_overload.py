@@ -21,13 +21,20 @@ class OverloadOptions:
 
     Parameters
     ----------
-    basis : "A" (1 % of units may exceed the bound), "B" (10 %), such a share itself, or several of these.
-    confidence : the chance that the bound covers the true quantile.
-    strength : the law of the strength, for the second criterion. It is independent of the load.
-    samples : the units to run; by default 61 for the B basis alone, and otherwise the fewest that give a bound.
-    bootstrap : pair the loads with fresh strengths this many times, and take the mean of the bounds.
-    per_location : measure each load against its own nominal value, and not against the highest nominal load.
-    seed : of the draws.
+    basis
+        "A" (1 % of units may exceed the bound), "B" (10 %), such a share itself, or several of these.
+    confidence
+        The chance that the bound covers the true quantile.
+    strength
+        The distribution of the strength, for the second criterion. It is independent of the load.
+    samples
+        The units to run; by default 61 for the B basis alone, and otherwise the fewest that give a bound.
+    bootstrap
+        Pair the loads with fresh strengths this many times, and take the mean of the bounds.
+    per_location
+        Measure each load against its own nominal value, and not against the highest nominal load.
+    seed
+        Of the draws.
     """
 
     basis: str | float | Sequence[str | float] = ("A", "B")

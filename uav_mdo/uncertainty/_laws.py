@@ -83,7 +83,23 @@ class _MomentLaw(Law):
 
 
 class Normal(_MomentLaw):
-    """The normal law, from `mean` and `std` or `cov`. With no mean it is centred on the input's value in the model."""
+    """The normal distribution.
+
+    Parameters
+    ----------
+    mean
+        The mean; by default the input's value in the model.
+    std, cov
+        The standard deviation, or its ratio to the mean. Give one of the two.
+    units
+        Those of `mean` and `std`; by default the input's.
+
+    Examples
+    --------
+    >>> import uav_mdo as um
+    >>> um.Normal(2, cov=0.05, units="kg")
+    Normal(mean=2.0, cov=0.05, units='kg')
+    """
 
     def at(self, z: Floats, mean: Floats, std: Floats) -> Floats:
         return mean + std * z
@@ -93,7 +109,17 @@ class Normal(_MomentLaw):
 
 
 class LogNormal(_MomentLaw):
-    """The lognormal law. `mean`, `std` and `cov` are those of the variable itself, not of its logarithm."""
+    """The lognormal distribution. `mean`, `std` and `cov` are those of the variable itself, not of its logarithm.
+
+    Parameters
+    ----------
+    mean
+        The mean; by default the input's value in the model.
+    std, cov
+        The standard deviation, or its ratio to the mean. Give one of the two.
+    units
+        Those of `mean` and `std`; by default the input's.
+    """
 
     positive = True
 
@@ -117,7 +143,17 @@ def _log_hazard_slope(z: Floats) -> Floats:
 
 
 class Gumbel(_MomentLaw):
-    """Gumbel's law of maxima, from the `mean` and `std` or `cov` of the variable itself."""
+    """Gumbel's distribution of maxima, from the `mean` and `std` or `cov` of the variable itself.
+
+    Parameters
+    ----------
+    mean
+        The mean; by default the input's value in the model.
+    std, cov
+        The standard deviation, or its ratio to the mean. Give one of the two.
+    units
+        Those of `mean` and `std`; by default the input's.
+    """
 
     def at(self, z: Floats, mean: Floats, std: Floats) -> Floats:
         return mean - std * np.sqrt(6) / np.pi * (np.euler_gamma + _log_hazard(z))
@@ -142,7 +178,17 @@ def _inverse_weibull_shape(cov: float) -> float:
 
 
 class Weibull(_MomentLaw):
-    """The two-parameter Weibull law of minima, from the `mean` and `std` or `cov` of the variable itself."""
+    """The two-parameter Weibull distribution of minima, from the `mean` and `std` or `cov` of the variable itself.
+
+    Parameters
+    ----------
+    mean
+        The mean; by default the input's value in the model.
+    std, cov
+        The standard deviation, or its ratio to the mean. Give one of the two.
+    units
+        Those of `mean` and `std`; by default the input's.
+    """
 
     positive = True
     _inverse_shape = staticmethod(np.vectorize(_inverse_weibull_shape, otypes=[float]))
@@ -174,11 +220,29 @@ class _Range:
 
 
 class Interval(_Range):
-    """A fixed value known only to lie between `lower` and `upper`. It has no law; its midpoint is the nominal value."""
+    """A fixed value known only to lie between `lower` and `upper`.
+
+    It has no distribution, and its midpoint is the nominal value.
+
+    Parameters
+    ----------
+    lower, upper
+        The ends, each a number or an array.
+    units
+        Those of the ends; by default the input's.
+    """
 
 
 class Uniform(_Range, Law):
-    """The uniform law between `lower` and `upper`. Its midpoint is the input's nominal value."""
+    """The uniform distribution between `lower` and `upper`. Its midpoint is the input's nominal value.
+
+    Parameters
+    ----------
+    lower, upper
+        The ends, each a number or an array.
+    units
+        Those of the ends; by default the input's.
+    """
 
     def std_at(self, mean: Floats) -> Floats:
         if np.size(self.mean) not in (1, mean.size):

@@ -36,13 +36,26 @@ class Limit:
 
     Parameters
     ----------
-    output : the output's name.
-    lower, upper : numbers, arrays, or the name of another output; for `qmu`, also a law or an `Interval`.
-        With both, the target holds for both together.
-    pf, beta : the target, needed only for design. On an array it holds for each entry.
-    units : those of numeric bounds; by default the output's.
-    indices : the entries of the flattened output that the limit applies to.
-    name : keys the results; by default the output's name.
+    output
+        The output's name.
+    lower, upper
+        Numbers, arrays, or the name of another output; for `qmu`, also a distribution or an `Interval`. With both, the
+        target holds for both together.
+    pf, beta
+        The target, needed only for design. On an array it holds for each entry.
+    units
+        Those of numeric bounds; by default the output's.
+    indices
+        The entries of the flattened output that the limit applies to.
+    name
+        Keys the results; by default the output's name.
+
+    Examples
+    --------
+    >>> import uav_mdo as um
+    >>> limit = um.Limit("stress", upper=250, units="MPa", pf=1e-3)
+    >>> print(f"{limit.beta:.2f}")
+    3.09
     """
 
     output: str
@@ -110,13 +123,33 @@ class LimitSystem:
 
 
 class AnyOf(LimitSystem):
-    """Fails when any of its limits does: a series system. It may carry a target, `pf` or `beta`, and a `name`."""
+    """Fails when any of its limits does: a series system.
+
+    Parameters
+    ----------
+    *members
+        The limits, or further systems of them.
+    pf, beta
+        The target of the whole system.
+    name
+        Keys the results; by default it is made from the members' names.
+    """
 
     fails_on = "any"
 
 
 class AllOf(LimitSystem):
-    """Fails only when all of its limits do: a parallel system. It can be assessed, but is no design target."""
+    """Fails only when all of its limits do: a parallel system. It can be assessed, but is no design target.
+
+    Parameters
+    ----------
+    *members
+        The limits, or further systems of them.
+    pf, beta
+        The target of the whole system.
+    name
+        Keys the results; by default it is made from the members' names.
+    """
 
     fails_on = "all"
 

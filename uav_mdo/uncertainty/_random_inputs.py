@@ -14,13 +14,22 @@ Pairs = Mapping[tuple[str, str], float]
 
 
 class RandomInputs(Mapping[str, Law | Interval]):
-    """Laws by input name.
+    """Distributions by input name.
 
     Parameters
     ----------
-    laws : each a law, an `Interval`, an OpenTURNS or frozen SciPy distribution,
-        or plain data such as {"law": "normal", "std": 2}.
-    correlation : Pearson coefficients of the variables themselves, as {(a, b): value} or [[a, b, value], ...].
+    laws
+        Each a distribution, an `Interval`, an OpenTURNS or frozen SciPy distribution, or plain data such as {"law":
+        "normal", "std": 2}.
+    correlation
+        Pearson coefficients of the variables themselves, as {(a, b): value} or [[a, b, value], ...].
+
+    Examples
+    --------
+    >>> import uav_mdo as um
+    >>> laws = {"wind": um.Weibull(6, 3), "payload": um.Normal(cov=0.05)}
+    >>> list(um.RandomInputs(laws, correlation={("wind", "payload"): 0.2}))
+    ['wind', 'payload']
     """
 
     def __init__(self, laws: Mapping[str, Any], correlation: Pairs | Iterable[Any] | None = None) -> None:

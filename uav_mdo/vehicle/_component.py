@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from openmdao.core.system import System
+from openmdao.vectors.vector import Vector
 
 from uav_mdo._errors import InputError
 from uav_mdo.vehicle.variables._declaration import Variable
@@ -41,11 +43,11 @@ class ImpossibleCombination(InputError, om.AnalysisError):
     """Inputs that are each valid but cannot hold together. An optimiser that steps there may back off."""
 
 
-def declare_num_nodes(system: Any) -> None:
+def declare_num_nodes(system: System) -> None:
     system.options.declare("num_nodes", default=1, types=int, lower=1, desc="Number of points evaluated at once.")
 
 
-def add_variables(component: Any, inputs: Sequence[Variable], outputs: Sequence[Variable]) -> None:
+def add_variables(component: om.ExplicitComponent, inputs: Sequence[Variable], outputs: Sequence[Variable]) -> None:
     """Add declared variables to a component, each of shape (num_nodes,)."""
     nodes = component.options["num_nodes"]
     for variable in inputs:
@@ -106,7 +108,7 @@ class Equations(om.ExplicitComponent):
             if row.any():
                 self.declare_partials(variable.name, list(compress(names, row)), diagonal=True)
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         table = inputs.asarray().reshape(len(self._taken), -1)
         if self.options["check_ranges"] and not self.under_approx:
             self._check(table.real)
@@ -116,7 +118,7 @@ class Equations(om.ExplicitComponent):
         for row, value in zip(outputs.asarray().reshape(len(self._given), -1), self._evaluate(table), strict=True):
             row[:] = value
 
-    def compute_partials(self, inputs: Any, partials: Any) -> None:
+    def compute_partials(self, inputs: Vector, partials: Any) -> None:
         stepped = self._one_at_a_time(inputs.asarray().real.reshape(len(self._taken), -1), _STEP * 1j)
         slopes = stepped.imag / _STEP
         for key, index in self._pairs:

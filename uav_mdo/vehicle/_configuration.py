@@ -5,6 +5,9 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
+import openmdao.api as om
+from openmdao.core.system import System
+
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.safety import FaultTolerance, Layout, Redundancy, fault_tolerance, whole_number
 from uav_mdo.vehicle._component import Equations
@@ -61,12 +64,12 @@ class Configuration:
         return [regime for regime in solved if regime.airspeed is not None]
 
 
-def declare_configuration(system: Any) -> None:
+def declare_configuration(system: System) -> None:
     for name, (default, description) in OPTIONS.items():
         system.options.declare(name, default=default, desc=description)
 
 
-def read_configuration(options: Any, *, in_flight: bool = False) -> Configuration:
+def read_configuration(options: om.OptionsDictionary, *, in_flight: bool = False) -> Configuration:
     """A flight has the failure regimes whatever its layout, since the sizing factor reaches it as an input."""
     variant = options["variant"]
     if variant not in VARIANTS:

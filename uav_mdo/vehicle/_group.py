@@ -1,7 +1,7 @@
 """The bases of the vehicle groups: disciplines joined by name, any of which a user can swap."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar, TypeAlias, TypedDict
 
 import numpy as np
 import openmdao.api as om
@@ -10,6 +10,17 @@ from openmdao.core.system import System
 from uav_mdo._errors import InputError
 from uav_mdo.evaluation import CopiedWhole, copy_whole
 from uav_mdo.vehicle._component import Equations, declare_num_nodes
+
+Discipline: TypeAlias = System | Callable[[], System] | None
+
+
+class GroupOptions(TypedDict, total=False):
+    """The keywords of every vehicle group, OpenMDAO's own among them, for editors and type checkers."""
+
+    num_nodes: int
+    assembled_jac_type: str | None
+    auto_order: bool
+    derivs_method: str | None
 
 
 class VehicleGroup(CopiedWhole, om.Group):
@@ -27,7 +38,7 @@ class VehicleGroup(CopiedWhole, om.Group):
                 desc=f"Your own {name.replace('_', ' ')} model: a system, or a class or function that returns one.",
             )
 
-    def add(self, name: str, ours: Callable[[], Any]) -> Any:
+    def add(self, name: str, ours: Callable[[], System]) -> System:
         """Add our system, or the user's if `name` is a discipline that they have swapped."""
         return self.add_subsystem(name, self._build(name, ours), promotes=["*"])
 
@@ -43,7 +54,7 @@ class VehicleGroup(CopiedWhole, om.Group):
     def _names(self, io: str) -> set[str]:
         return set().union(*(_names_in(part, io) for part in self.system_iter(recurse=False)))
 
-    def _build(self, name: str, ours: Callable[[], Any]) -> Any:
+    def _build(self, name: str, ours: Callable[[], System]) -> System:
         theirs = self.options[name] if name in self.disciplines else None
         part = ours() if theirs is None else theirs() if callable(theirs) else theirs
         if not isinstance(part, System):
@@ -64,7 +75,7 @@ class FlightGroup(VehicleGroup):
     That keeps them apart from the sizing's, so one component serves both groups.
     """
 
-    def add(self, name: str, ours: Callable[[], Any]) -> Any:
+    def add(self, name: str, ours: Callable[[], System]) -> System:
         part = self._build(name, ours)
         if isinstance(part, Equations):
             part.options["check_ranges"] = False  # a draw from far in a tail is no mistake of the user's
@@ -84,5 +95,5 @@ class FlightGroup(VehicleGroup):
         super().configure()
 
 
-def _names_in(part: Any, io: str) -> set[str]:
+def _names_in(part: System, io: str) -> set[str]:
     return {meta["prom_name"] for meta in part.get_io_metadata(io, ["units"]).values()}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import openmdao.api as om
 
 from uav_mdo.design import reliability_comps
 from uav_mdo.safety import verdict
@@ -20,7 +21,7 @@ from uav_mdo.vehicle.variables._declaration import Variable, declared_variables
 _ROUND_OFF = 1e-6
 
 
-def result_warnings(problem: Any) -> list[str]:
+def result_warnings(problem: om.Problem) -> list[str]:
     """One sentence for each doubt about the vehicles that a problem, already run, now holds."""
     found: list[str] = []
     for group in problem.model.system_iter(include_self=True, recurse=True):
@@ -33,7 +34,7 @@ def result_warnings(problem: Any) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _about_flights(model: Any, sizing_kind: type, flight_kind: Any) -> Iterator[str]:
+def _about_flights(model: om.Group, sizing_kind: type, flight_kind: Any) -> Iterator[str]:
     sizings = list(model.system_iter(include_self=True, typ=sizing_kind))
     if len(sizings) != 1:
         return
@@ -44,7 +45,7 @@ def _about_flights(model: Any, sizing_kind: type, flight_kind: Any) -> Iterator[
             yield f"the sizing and its flight differ in their option '{name}': unless that is meant, give both the same"
 
 
-def _choices(options: Any, disciplines: tuple[str, ...]) -> dict[str, Any]:
+def _choices(options: om.OptionsDictionary, disciplines: tuple[str, ...]) -> dict[str, Any]:
     swapped = {name: options[name] is not None for name in disciplines}
     if "legs" not in options:
         return swapped
@@ -52,7 +53,7 @@ def _choices(options: Any, disciplines: tuple[str, ...]) -> dict[str, Any]:
 
 
 class _Result:
-    def __init__(self, group: Any) -> None:
+    def __init__(self, group: om.Group) -> None:
         self.group = group
         self.variables = declared_variables(group)
 

@@ -21,11 +21,16 @@ class Gate(Printable):
 
     Attributes
     ----------
-    limit, side, entry : the limit's name; "lower" or "upper"; the entry's number if the limit is on an array.
-    margin, uncertainty, ratio : the first two in `units`. The margin is negative where the ranges overlap or cross.
-    metric_representation, bound_representation : "certain", "epistemic", "aleatory" or "mixed".
-    metric_quantiles, bound_quantiles : (2, 3), the least and the greatest at each of the result's `levels`.
-    worst_case : the values of the intervals at which the metric comes nearest to the bound.
+    limit, side, entry
+        The limit's name; "lower" or "upper"; the entry's number if the limit is on an array.
+    margin, uncertainty, ratio
+        The first two in `units`. The margin is negative where the ranges overlap or cross.
+    metric_representation, bound_representation
+        "certain", "epistemic", "aleatory" or "mixed".
+    metric_quantiles, bound_quantiles
+        (2, 3), the least and the greatest at each of the result's `levels`.
+    worst_case
+        The values of the intervals at which the metric comes nearest to the bound.
     """
 
     limit: str
@@ -54,7 +59,17 @@ class Gate(Printable):
 
 @dataclass(frozen=True)
 class QMUResult(Propagated):
-    """All `gates`. `margin`, `uncertainty` and `ratio` are those of the `governing` one, whose ratio is lowest."""
+    """The margins and uncertainties of all gates.
+
+    Attributes
+    ----------
+    margin, uncertainty, ratio
+        Those of the governing gate.
+    governing, gates
+        The gate whose ratio is lowest, and all of them.
+    confidence, levels
+        The central share taken as each distribution's range, and the cumulative probabilities used.
+    """
 
     margin: float
     uncertainty: float
@@ -92,10 +107,21 @@ def qmu(
 
     Parameters
     ----------
-    limit : a `Limit`, several, or an `AnyOf`. A bound is a number, an `Interval`, a law, or another output's name.
-    confidence : the central share of each distribution that is taken as its range.
-    method, search, samples, degree, oversampling : as for `pbox`.
-    model, random, seed, inputs, scope, batch, workers, executor, store : as for `assess`.
+    model, random
+        As in `assess`.
+    limit
+        A `Limit`, several, or an `AnyOf`. A bound is a number, an `Interval`, a distribution, or another output's name.
+    confidence
+        The central share of each distribution that is taken as its range.
+    method, search, samples, degree, oversampling
+        As in `pbox`.
+    seed, inputs, scope, batch, workers, executor, store
+        As in `assess`.
+
+    Returns
+    -------
+    QMUResult
+        Every gate, and the one that governs.
     """
     plan = checked_plan(method, search, samples, degree, oversampling, seed)
     confidence = proper_fraction("confidence", confidence, "0.95")

@@ -34,6 +34,12 @@ class QMUComp(ReliabilityComp):
     Inputs: the group's unconnected inputs, with its units and defaults.
     Outputs: `qmu:<limit name>:<lower or upper>`, margin - ratio * uncertainty in the limit's units. It is safe when
     >= 0, and the component declares that constraint itself. `result` holds the `QMUResult` of the last run.
+
+    Parameters
+    ----------
+    **kwargs
+        The options of `ReliabilityComp` that name the group, its inputs and its limits; `ratio`, the least confidence
+        ratio; and `confidence`, `method`, `samples`, `degree`, `oversampling` and `seed`, as in `qmu`.
     """
 
     _held_by_sora = False

@@ -37,16 +37,26 @@ class RedesignPlan(Printable):
 
     Attributes
     ----------
-    error : the model of the cheap model's error, with the runs that failed.
-    policy : the initial design, the pass band, and the chances and means of what follows.
-    conservative_point : the values of the random inputs at which the test is to be made.
-    reliable_design, reliable_objective : the optimum with the mean error and no allowance for its deviation.
-    trade_off : the best policy for each chance of redesign asked for.
-    check : the two-level check, unless `futures` is 0.
-    outcome : the decision, if `measured` was given.
-    converged, reason : whether the plan can be used, and if not, why.
-    notes : what else a reader must know.
-    calls : runs of the cheap model.
+    error
+        The model of the cheap model's error, with the runs that failed.
+    policy
+        The initial design, the pass band, and the chances and means of what follows.
+    conservative_point
+        The values of the random inputs at which the test is to be made.
+    reliable_design, reliable_objective
+        The optimum with the mean error and no allowance for its deviation.
+    trade_off
+        The best policy for each chance of redesign asked for.
+    check
+        The two-level check, unless `futures` is 0.
+    outcome
+        The decision, if `measured` was given.
+    converged, reason
+        Whether the plan can be used, and if not, why.
+    notes
+        What else a reader must know.
+    calls
+        Runs of the cheap model.
     """
 
     error: ErrorFit
@@ -101,12 +111,23 @@ def plan_redesign(
 
     Parameters
     ----------
-    model : the cheap model, in any form that `assess` takes, with bounded design variables and an objective declared.
-    random : the scatter between units and flights. An unknown bias belongs in `error`.
-    limit : one bound on one output, with its target.
-    error : what is known of the cheap model's error in that output.
-    options : the confidence, the chance of redesign, and what to report.
-    inputs, scope : as in `assess`; both hold for the accurate model too.
+    model
+        The cheap model, in any form that `assess` takes, with bounded design variables and an objective declared.
+    random
+        The scatter between units and flights. An unknown bias belongs in `error`.
+    limit
+        One bound on one output, with its target.
+    error
+        What is known of the cheap model's error in that output.
+    options
+        The confidence, the chance of redesign, and what to report.
+    inputs, scope
+        As in `assess`; both hold for the accurate model too.
+
+    Returns
+    -------
+    RedesignPlan
+        What to build, how to test it, and when to redesign it.
     """
     random, error = as_random_inputs(random), as_settings(ModelError, error, "error")
     options = as_settings(RedesignOptions, options, "options")

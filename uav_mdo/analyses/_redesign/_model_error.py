@@ -26,11 +26,16 @@ class ErrorFit:
 
     Attributes
     ----------
-    mean, std : the trend, and the deviation far from any run.
-    scales : the correlation length of each design variable and random input, as a share of its range.
-    runs : the runs that it passes through.
-    left_out_errors : for each, the error of a prediction from the others, in that prediction's deviations.
-    failed_runs : the runs that could not be used, each with its `inputs` and its `reason`.
+    mean, std
+        The trend, and the deviation far from any run.
+    scales
+        The correlation length of each design variable and random input, as a share of its range.
+    runs
+        The runs that it passes through.
+    left_out_errors
+        For each, the error of a prediction from the others, in that prediction's deviations.
+    failed_runs
+        The runs that could not be used, each with its `inputs` and its `reason`.
     """
 
     mean: float

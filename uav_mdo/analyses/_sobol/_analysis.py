@@ -29,13 +29,20 @@ class SobolIndices(Printable):
 
     Attributes
     ----------
-    output : the output's name, or the limit's if `of_pf`.
-    first, total : the share that an input explains alone, and with all its interactions.
-    first_interval, total_interval : (lower, upper); 95 % for sampling, and what the fit's error allows for chaos.
-    mean, variance : of the output, or of the probability of failure.
-    weighted_uniformly : the `Interval` inputs, which have no law and were given a uniform weight to define a variance.
-    method, degree, validation_error : "sampling", or "chaos" with its degree and its error over the standard deviation.
-    converged, reason, calls, failed_runs : as in an `Estimate`.
+    output
+        The output's name, or the limit's if `of_pf`.
+    first, total
+        The share that an input explains alone, and with all its interactions.
+    first_interval, total_interval
+        (lower, upper); 95 % for sampling, and what the fit's error allows for chaos.
+    mean, variance
+        Of the output, or of the probability of failure.
+    weighted_uniformly
+        The `Interval` inputs, which have no distribution and were given a uniform weight to define a variance.
+    method, degree, validation_error
+        "sampling", or "chaos" with its degree and its error over the standard deviation.
+    converged, reason, calls, failed_runs
+        As in an `Estimate`.
     """
 
     output: str
@@ -134,15 +141,40 @@ def sobol(
 
     Parameters
     ----------
-    output : an output's name; or a limit, for its probability of failure as a function of the epistemic inputs.
-    method : "chaos", "sampling", or "auto": chaos if a degree fits closely, else sampling.
-        With "auto", giving `degree` chooses chaos, and giving only `samples` chooses sampling.
-    samples : for sampling, the base size N of N * (inputs + 2) points; for chaos of a given degree, the runs fitted.
-    degree, oversampling : as for `polynomial_chaos`. With no degree, it rises until the fit is close.
-    groups : inputs that share one index, as {name: [inputs]}. Correlated inputs must; an array's entries do.
-    epistemic : for a limit, the inputs with a law that are epistemic too; an `Interval` always is.
-    pf_method, cov : for a limit, the `method` and `cov` of each estimate of pf.
-    model, random, seed, inputs, scope, batch, workers, executor, store : as for `assess`.
+    model, random
+        As in `assess`.
+    output
+        An output's name; or a limit, for its probability of failure as a function of the epistemic inputs.
+    method
+        "chaos", "sampling", or "auto": chaos if a degree fits closely, else sampling. With "auto", giving `degree`
+        chooses chaos, and giving only `samples` chooses sampling.
+    samples
+        For sampling, the base size N of N * (inputs + 2) points; for chaos of a given degree, the runs fitted.
+    degree, oversampling
+        As in `polynomial_chaos`. With no degree, it rises until the fit is close.
+    seed, inputs, scope, batch, workers, executor, store
+        As in `assess`.
+    groups
+        Inputs that share one index, as {name: [inputs]}. Correlated inputs must; an array's entries do.
+    epistemic
+        For a limit, the inputs with a distribution that are epistemic too; an `Interval` always is.
+    pf_method, cov
+        For a limit, the `method` and `cov` of each estimate of pf.
+
+    Returns
+    -------
+    SobolIndices
+        Each input's share of the variance.
+
+    Examples
+    --------
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> model = om.ExecComp("margin = strength - load")
+    >>> random = {"strength": um.Normal(10, 0.6), "load": um.Normal(7, 0.8)}
+    >>> found = um.sobol(model, random, "margin")
+    >>> print(f"{found.total['load']:.2f}")
+    0.64
     """
     options = _checked(method, degree, oversampling, samples, seed)
     random, epistemic = as_random_inputs(random), [epistemic] if isinstance(epistemic, str) else list(epistemic)

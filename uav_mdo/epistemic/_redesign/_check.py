@@ -22,13 +22,19 @@ class TwoLevelCheck:
 
     Attributes
     ----------
-    p_missed, interval : the share of futures whose FORM index is below the target, and its 95 % interval.
-        A future with no redesign, or with no design point, counts as a miss.
-    confirms : False if that interval lies wholly above 1 - confidence.
-    p_negative_margin : the share with a negative margin at the conservative point, which the closed form predicts.
-    beta_quantiles : the index, by the share of futures that have a lower one.
-    unsolved : how many futures had no redesign or no design point.
-    z, redesigned, objectives, margins, betas : one entry for each future; NaN where it is unsolved.
+    p_missed, interval
+        The share of futures whose FORM index is below the target, and its 95 % interval. A future with no redesign, or
+        with no design point, counts as a miss.
+    confirms
+        False if that interval lies wholly above 1 - confidence.
+    p_negative_margin
+        The share with a negative margin at the conservative point, which the closed form predicts.
+    beta_quantiles
+        The index, by the share of futures that have a lower one.
+    unsolved
+        How many futures had no redesign or no design point.
+    z, redesigned, objectives, margins, betas
+        One entry for each future; NaN where it is unsolved.
     """
 
     p_missed: float

@@ -16,13 +16,19 @@ class ModelError:
 
     Parameters
     ----------
-    accurate : a second model with the same names, which is run at `points`.
-    runs : in its place, a table {name: column} of every design variable and random input, and the limit's output.
-    points : how many space-filling runs of `accurate` to make, by default 10 for each input; or "corners".
-    std : the error's standard deviation far from any run, in the output's units; by default fitted to the runs.
-    scales : correlation lengths as shares of each input's range, one for all or by name; by default fitted.
-        The error does not depend on an input that a mapping leaves out.
-    mean : the expected error, where there are no runs.
+    accurate
+        A second model with the same names, which is run at `points`.
+    runs
+        In its place, a table {name: column} of every design variable and random input, and the limit's output.
+    points
+        How many space-filling runs of `accurate` to make, by default 10 for each input; or "corners".
+    std
+        The error's standard deviation far from any run, in the output's units; by default fitted to the runs.
+    scales
+        Correlation lengths as shares of each input's range, one for all or by name; by default fitted. The error does
+        not depend on an input that a mapping leaves out.
+    mean
+        The expected error, where there are no runs.
     """
 
     accurate: Any = None
@@ -68,15 +74,24 @@ class RedesignOptions:
 
     Parameters
     ----------
-    confidence : the chance that the final design has a margin of at least 0 at the conservative point.
-    p_redesign : the chance of a redesign that is accepted; 0 designs with no test.
-    trade_off : further chances of redesign to find the best policy for.
-    offsets : (initial, lower, upper, redesign), in deviations of the error, to assess a policy and not search for one.
-    conservative_point : every random input's value at the test; by default the reliable design's likeliest failure.
-    futures : the simulated futures of the two-level check; 0 leaves it out.
-    measured : the test's result, once it is known; the plan then holds the decision.
-    p_no_solution : the tolerated chance that a test calls for a redesign which no design can meet.
-    seed : of the futures and of the space-filling runs.
+    confidence
+        The chance that the final design has a margin of at least 0 at the conservative point.
+    p_redesign
+        The chance of a redesign that is accepted; 0 designs with no test.
+    trade_off
+        Further chances of redesign to find the best policy for.
+    offsets
+        (initial, lower, upper, redesign), in deviations of the error, to assess a policy and not search for one.
+    conservative_point
+        Every random input's value at the test; by default the reliable design's likeliest failure.
+    futures
+        The simulated futures of the two-level check; 0 leaves it out.
+    measured
+        The test's result, once it is known; the plan then holds the decision.
+    p_no_solution
+        The tolerated chance that a test calls for a redesign which no design can meet.
+    seed
+        Of the futures and of the space-filling runs.
     """
 
     confidence: float = 0.95

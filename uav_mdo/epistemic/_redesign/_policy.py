@@ -53,16 +53,26 @@ class Policy:
 
     Attributes
     ----------
-    offsets, design, objective : the four offsets, and the initial design with its objective.
-    predicted, error_std : the mean and deviation of the limit's output in the test, before it is made.
-    pass_band : the results, as values of that output, for which the design is kept.
-    expected_objective : the mean over the results for which a design exists; NaN if `reason` is set.
-    p_redesign, p_safety, p_performance : the chance of a redesign, and its two parts.
-    p_negative_margin : the chance that the final margin at the conservative point is below 0.
-    p_no_solution : the chance that the test calls for a redesign which no design can meet.
-    after_safety, after_performance : the mean objective after each kind of redesign.
-    outcomes : the redesigns that the means were taken over, by rising z.
-    reason : why the policy cannot be used; empty if it can.
+    offsets, design, objective
+        The four offsets, and the initial design with its objective.
+    predicted, error_std
+        The mean and deviation of the limit's output in the test, before it is made.
+    pass_band
+        The results, as values of that output, for which the design is kept.
+    expected_objective
+        The mean over the results for which a design exists; NaN if `reason` is set.
+    p_redesign, p_safety, p_performance
+        The chance of a redesign, and its two parts.
+    p_negative_margin
+        The chance that the final margin at the conservative point is below 0.
+    p_no_solution
+        The chance that the test calls for a redesign which no design can meet.
+    after_safety, after_performance
+        The mean objective after each kind of redesign.
+    outcomes
+        The redesigns that the means were taken over, by rising z.
+    reason
+        Why the policy cannot be used; empty if it can.
     """
 
     offsets: Offsets = field(default=Offsets(*[np.nan] * 4))

@@ -40,12 +40,18 @@ class Tolerance:
 
     Parameters
     ----------
-    features : the model's inputs. Every entry is normal round its value in the model, and independent of the others.
-    lower, upper : the bounds on the half-width.
-    original_std : the features' standard deviation before any tightening; what falls outside the tolerance is its cost.
-    weight : its share of the part cost, relative to the other tolerances.
-    value : the half-width for "inspection_only"; by default three times `original_std`.
-    units : those of all these numbers; by default the features' own.
+    features
+        The model's inputs. Every entry is normal round its value in the model, and independent of the others.
+    lower, upper
+        The bounds on the half-width.
+    original_std
+        The features' standard deviation before any tightening; what falls outside the tolerance is its cost.
+    weight
+        Its share of the part cost, relative to the other tolerances.
+    value
+        The half-width for "inspection_only"; by default three times `original_std`.
+    units
+        Those of all these numbers; by default the features' own.
     """
 
     features: str | Sequence[str]
@@ -72,12 +78,17 @@ class Inspection:
 
     Parameters
     ----------
-    output : the gap or mismatch that is measured.
-    lower, upper : the bounds on the acceptance limit, where it is chosen.
-    value : the acceptance limit, where it is fixed. For "current_practice" it is the gap that the sizing assumed.
-    reworked : the limit's output after a rework, as a number or another output. It selects the repair form; without
-        it the effect of a rework is unknown, and exceedance is counted among conforming units (the filter form).
-    units : those of the three numbers; by default the output's own.
+    output
+        The gap or mismatch that is measured.
+    lower, upper
+        The bounds on the acceptance limit, where it is chosen.
+    value
+        The acceptance limit, where it is fixed. For "current_practice" it is the gap that the sizing assumed.
+    reworked
+        The limit's output after a rework, as a number or another output. It selects the repair form; without it the
+        effect of a rework is unknown, and exceedance is counted among conforming units (the filter form).
+    units
+        Those of the three numbers; by default the output's own.
     """
 
     output: str
@@ -104,13 +115,20 @@ class CodesignOptions:
 
     Parameters
     ----------
-    formulation : full, current_practice, fixed_requirement, inspection_only or widest_tolerance.
-    budgets : the rework rates at which the front is found, in the first three formulations.
-    basis : the probability of exceedance allowed: "A" (0.01), "B" (0.1), or a number.
-    strength : the law of the strength, if it scatters. The limit's bound is then what the sizing strength carries.
-    random : the model's other random inputs.
-    samples : the units that are run at each trial of the tolerances.
-    seed : of those units.
+    formulation
+        One of full, current_practice, fixed_requirement, inspection_only or widest_tolerance.
+    budgets
+        The rework rates at which the front is found, in the first three formulations.
+    basis
+        The probability of exceedance allowed: "A" (0.01), "B" (0.1), or a number.
+    strength
+        The distribution of the strength, if it scatters. The limit's bound is then what the sizing strength carries.
+    random
+        The model's other random inputs.
+    samples
+        The units that are run at each trial of the tolerances.
+    seed
+        Of those units.
     """
 
     formulation: str = "full"

@@ -26,14 +26,21 @@ class CodesignPoint:
 
     Attributes
     ----------
-    budget : the rework rate allowed; None in the two formulations that have none.
-    tolerances, acceptance : the half-widths by name, and the acceptance limit, infinite with no inspection.
-    part_cost : the weighted share of untightened parts that fall outside their tolerance.
-    rework_rate : the share of assemblies that fail the inspection.
-    exceedance, exceedance_error : the chance that a unit is worse than the sizing assumed, which is no probability
-        of failure; and its standard error, taken as that of independent draws.
-    failed_runs : units at this point whose run failed. They count as conforming and exceeding.
-    reason : why no choice meets the constraints, in which case the numbers are NaN; empty if one does.
+    budget
+        The rework rate allowed; None in the two formulations that have none.
+    tolerances, acceptance
+        The half-widths by name, and the acceptance limit, infinite with no inspection.
+    part_cost
+        The weighted share of untightened parts that fall outside their tolerance.
+    rework_rate
+        The share of assemblies that fail the inspection.
+    exceedance, exceedance_error
+        The chance that a unit is worse than the sizing assumed, which is no probability of failure; and its standard
+        error, taken as that of independent draws.
+    failed_runs
+        Units at this point whose run failed. They count as conforming and exceeding.
+    reason
+        Why no choice meets the constraints, in which case the numbers are NaN; empty if one does.
     """
 
     budget: float | None

@@ -31,6 +31,15 @@ class BoltedJoint(Equations):
 
     It is a network of springs with one-sided contact: a bolt pushes only once the plates' slip has closed its gap.
     An upper hole that is offset along the load closes it sooner. Friction, preload and bending are not modelled.
+
+    Parameters
+    ----------
+    lines
+        Lines of bolts, side by side.
+    stations
+        Bolts in each line, along the load.
+    num_nodes
+        The number of points evaluated at once.
     """
 
     def initialize(self) -> None:

@@ -1,13 +1,14 @@
 """A multirotor sized part by part, for its mission and its rotor failures (Liscouët et al., 2022)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import openmdao.api as om
 
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.safety import FaultTolerance, Redundancy
+from uav_mdo.safety import FaultTolerance, Layout, Redundancy
 from uav_mdo.vehicle._configuration import OPTIONS, declare_configuration, read_configuration
-from uav_mdo.vehicle._group import FlightGroup, VehicleGroup
+from uav_mdo.vehicle._group import Discipline, FlightGroup, GroupOptions, VehicleGroup
 from uav_mdo.vehicle._legs import read_legs
 from uav_mdo.vehicle.aerodynamics import Atmosphere, PropellerPerformance, PropellerSize, RegimeThrust
 from uav_mdo.vehicle.aerodynamics._propeller_fits import PITCH_RANGE
@@ -18,6 +19,9 @@ from uav_mdo.vehicle.propulsion import MotorPerformance, MotorSize, SpeedControl
 from uav_mdo.vehicle.safety import ControlAuthority, FlightMargins, LossPerFlightHour, SizingConstraints
 from uav_mdo.vehicle.sizing import FlownMass, MultirotorMass, MultirotorOutline
 from uav_mdo.vehicle.variables import _multirotor as m
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _BOUNDS = {
     m.MASS_RATIO: (1.0, 40.0),
@@ -32,14 +36,59 @@ _BOUNDS = {
 _OBJECTIVES = ("mass", "range")
 
 
+class _FlightOptions(GroupOptions, total=False):
+    layout: Layout | str | Mapping[str, Any]
+    variant: str
+    max_failures: int
+    allocation: str
+    redundancy: Redundancy | Mapping[str, int] | None
+    legs: Sequence[Mapping[str, Any]] | None
+    atmosphere: Discipline
+    aerodynamics: Discipline
+    propeller_performance: Discipline
+    motor_performance: Discipline
+    mission: Discipline
+
+
+class _SizingOptions(_FlightOptions, total=False):
+    propeller: Discipline
+    motor: Discipline
+    battery: Discipline
+    esc: Discipline
+    airframe: Discipline
+
+
 class MultirotorFlight(FlightGroup):
     """Flies a sized multirotor once, and outputs the share left of each rating under `data:margin:`.
 
     Give it the legs and the variant of the sizing; `MultirotorSizing.flight()` does.
+
+    Parameters
+    ----------
+    layout
+        A `Layout`, a name such as "quad", or a spin pattern such as "PPNNPN".
+    variant
+        How failures size the vehicle: "complete", "re-solved" or "paper".
+    max_failures
+        How many rotors may fail together; 0 sizes for none.
+    allocation
+        How thrust is shared after a failure: "pseudo_inverse" or "linear_programme".
+    redundancy
+        Batteries and channels, installed and needed; by default as tolerant as the rotors.
+    legs
+        The mission, as a list of climb, cruise, hover and descent legs; by default the organ transport.
+    num_nodes
+        The number of points evaluated at once.
+    atmosphere, aerodynamics, propeller_performance, motor_performance, mission
+        Your own model of that discipline: a system, or a class or function that returns one.
     """
 
     disciplines = ("atmosphere", "aerodynamics", "propeller_performance", "motor_performance", "mission")
     shared_options = ("num_nodes", *OPTIONS)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **options: Unpack[_FlightOptions]) -> None: ...
 
     def initialize(self) -> None:
         super().initialize()
@@ -60,10 +109,35 @@ class MultirotorSizing(VehicleGroup):
 
     The mass loop is open: an optimiser moves the sizing ratios until the constraints, which the group declares
     itself, all hold. A run that breaks one of them warns.
+
+    Parameters
+    ----------
+    layout
+        A `Layout`, a name such as "quad", or a spin pattern such as "PPNNPN".
+    variant
+        How failures size the vehicle: "complete", "re-solved" or "paper".
+    max_failures
+        How many rotors may fail together; 0 sizes for none.
+    allocation
+        How thrust is shared after a failure: "pseudo_inverse" or "linear_programme".
+    redundancy
+        Batteries and channels, installed and needed; by default as tolerant as the rotors.
+    legs
+        The mission, as a list of climb, cruise, hover and descent legs; by default the organ transport.
+    num_nodes
+        The number of points evaluated at once.
+    atmosphere, aerodynamics, propeller_performance, motor_performance, mission
+        Your own model of that discipline: a system, or a class or function that returns one.
+    propeller, motor, battery, esc, airframe
+        Likewise, for the models that size the parts.
     """
 
     disciplines = (*MultirotorFlight.disciplines, "propeller", "motor", "battery", "esc", "airframe")
     shared_options = MultirotorFlight.shared_options
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **options: Unpack[_SizingOptions]) -> None: ...
 
     def initialize(self) -> None:
         super().initialize()

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from openmdao.vectors.vector import Vector
+
 from uav_mdo.vehicle._component import Equations, Values
 from uav_mdo.vehicle.sizing._mass_loop import MassSearch
 from uav_mdo.vehicle.variables import _quadrotor as q
@@ -37,6 +39,6 @@ class QuadrotorMass(Equations):
         closed = self.search.closed
         return [v.payload, v.assumed - v.payload, parts, closed * _CLOSED_MARGIN + (1 - closed) * shortfall]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         self.search.parts = outputs[q.PARTS_MASS.name].copy()
