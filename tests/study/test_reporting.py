@@ -6,8 +6,8 @@ from scipy.special import ndtr
 
 import uav_mdo as um
 from tests.cli.shell import BAR_MODEL, refusal, results_of, write_study
+from uav_mdo.report.terminal._limits import limit_summary
 from uav_mdo.results._format import complete_results
-from uav_mdo.results._limit_rows import limit_summary
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,7 @@ from uav_mdo.results._limit_rows import limit_summary
         ({"pf": 0, "interval": [0, 1e-2], "converged": False}, "not converged"),
     ],
 )
-def test_the_terminal_gives_the_standing_of_the_page(estimate, words):
+def test_the_terminal_gives_the_status_of_the_page(estimate, words):
     limit = {"target_pf": 1e-3, "beta": None, "method": "monte_carlo", **estimate}
     results = complete_results({"format": 1, "status": "optimal", "limits": {"x": limit}})
     assert limit_summary(results["limits"])[1][-1] == words

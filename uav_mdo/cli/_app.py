@@ -241,17 +241,18 @@ def schema() -> None:
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that holds results.json.")]) -> None:
     """Draw report.html again from stored results."""
+    from uav_mdo.report import render_report
     from uav_mdo.results import redraw_report
 
-    typer.echo(printable(f"Wrote {redraw_report(folder)}"))
+    typer.echo(printable(f"Wrote {redraw_report(folder, render_report)}"))
 
 
 def _check_folder(folder: Path, plan: "Plan", store: Path | None) -> None:
     from uav_mdo.results import REPORT, RESULTS, check_folder
-    from uav_mdo.study import beside
+    from uav_mdo.study import named_path
 
     read = filter(None, [plan.study.input_file, *(fit["file"] for fit in plan.fits.values())])
-    kept = [beside(plan.source.folder, file) for file in read]
+    kept = [named_path(plan.source.folder, file) for file in read]
     if store is not None:
         store, place = store.resolve(), folder.resolve()
         if place.is_relative_to(store) or (store.parent == place and store.name.lower() in (RESULTS, REPORT)):
@@ -262,10 +263,11 @@ def _check_folder(folder: Path, plan: "Plan", store: Path | None) -> None:
 
 def _finish(results: dict[str, Any], folder: Path, as_json: bool) -> None:
     from uav_mdo.cli._summary import show_outcome, show_results
+    from uav_mdo.report import render_report
     from uav_mdo.results import SUCCESSES, results_json, write_results
 
     try:
-        write_results(results, folder)
+        write_results(results, folder, render_report)
     finally:  # a full disk must not cost the user the answer too
         if as_json:
             sys.stdout.write(results_json(results))

@@ -21,10 +21,10 @@ def session(study: str, assignments: list[str] | None) -> Iterator[tuple["Plan",
     source = read_source(study)
     with contained(), progress_display() as progress:
         progress.stage("Loading")
-        from uav_mdo.study import blaming, plan_study
+        from uav_mdo.study import locating_errors, plan_study
 
         plan = plan_study(source, assignments or [])
-        with blaming(plan.source), _imports_frozen():
+        with locating_errors(plan.source), _imports_frozen():
             yield plan, progress
 
 

@@ -12,15 +12,14 @@ from rich.table import Table
 from rich.text import Text
 
 from uav_mdo.files import printable
+from uav_mdo.report import cell_text
 from uav_mdo.study import Progress
 
 _UNWRAPPED = 10_000
 
 
 def plain(value: Any, style: str = "") -> Text:
-    if isinstance(value, list):
-        return Text("[" + ", ".join(plain(entry).plain for entry in value[:6]) + ", ..." * (len(value) > 6) + "]")
-    return Text("" if value is None else f"{value:.6g}" if isinstance(value, float) else printable(value), style)
+    return Text(cell_text(value), style)
 
 
 def say(line: str, style: str = "", *, stderr: bool = False) -> None:

@@ -7,14 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import openmdao.api as om
+
 from uav_mdo import design
 from uav_mdo._errors import nearest_hint
 from uav_mdo.design import Settings, Solution, Target
-from uav_mdo.fastoad_plugin._doubts import replaced_inputs, vehicle_doubts
 from uav_mdo.fastoad_plugin._outcome import check_limit_names, outcome_variables
 from uav_mdo.fastoad_plugin._uncertainty import read_uncertainty
+from uav_mdo.fastoad_plugin._warnings import replaced_inputs, vehicle_warnings
 from uav_mdo.results import is_outcome
-from uav_mdo.study import model_variables
+from uav_mdo.study import describe_variables
 
 _log = logging.getLogger(__name__)
 
@@ -51,7 +53,7 @@ class SORADriver(design.SORADriver):
             return _Key(options, name)
         raise AttributeError(f"SORADriver has no attribute or key {name!r}; {nearest_hint(name, list(options))}")
 
-    def _setup_driver(self, problem: Any) -> None:
+    def _setup_driver(self, problem: om.Problem) -> None:
         """Every run starts here, `fastoad eval` too. An output file read as input must not pass its verdict on."""
         super()._setup_driver(problem)
         if getattr(problem, "additional_variables", None):
@@ -59,13 +61,13 @@ class SORADriver(design.SORADriver):
 
     def run(self) -> bool:
         problem = self._driven_problem()
-        before = model_variables(problem)
+        before = describe_variables(problem)
         folder = Path(getattr(problem, "input_file_path", None) or "").parent
         with self._with_options(read_uncertainty(self.options, before, label="driver", folder=folder)):
             failed = super().run()
         designed = [declared.source for declared in self._declarations()[0]]
-        for doubt in (*replaced_inputs(problem, before, designed), *vehicle_doubts(problem, designed)):
-            _log.warning("%s", doubt)
+        for warning in (*replaced_inputs(problem, before, designed), *vehicle_warnings(problem, designed)):
+            _log.warning("%s", warning)
         assert self.solution is not None
         _publish(problem, self.solution)
         return failed
@@ -84,7 +86,7 @@ class SORADriver(design.SORADriver):
             self.options.update(kept)
 
 
-def _publish(problem: Any, solution: Solution) -> None:
+def _publish(problem: om.Problem, solution: Solution) -> None:
     """FAST-OAD exits with 0 after a failed optimisation, so the log and the file must each say so."""
     if solution.status == "optimal":
         _log.info("SORADriver: %s", solution)

@@ -102,14 +102,14 @@ class _Reliability(ReliabilityComp):
 
     def _wrap(self) -> None:
         from uav_mdo.fastoad_plugin._uncertainty import read_uncertainty
-        from uav_mdo.study import model_variables
+        from uav_mdo.study import describe_variables
 
         if isinstance(self.options["model"], str | Mapping):
             raise InputError(f"{self.pathname}: remove 'model'; for a model of your own, give the driver a 'scope'")
         passed_on = [name for name in (*self.flight.disciplines, *OPTIONS) if name in self.options]
         self.options["model"] = partial(self.flight, **{name: self.options[name] for name in passed_on})
         super()._wrap()
-        variables, folder = model_variables(self._builder.problem), Path(self.options["data_folder"])
+        variables, folder = describe_variables(self._builder.problem), Path(self.options["data_folder"])
         self.options.update(read_uncertainty(self.options, variables, label=self.pathname, folder=folder))
 
 

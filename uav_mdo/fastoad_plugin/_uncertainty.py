@@ -9,9 +9,9 @@ from uav_mdo._errors import InputError
 from uav_mdo.study import (
     Model,
     Models,
-    ModelVariable,
     Source,
     Study,
+    VariableInfo,
     find_input,
     find_variable,
     plan_law,
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 
 def read_uncertainty(
-    options: Any, variables: Mapping[str, ModelVariable], *, label: str, folder: Path
+    options: Any, variables: Mapping[str, VariableInfo], *, label: str, folder: Path
 ) -> dict[str, Any]:
     """New values for the options `random`, `correlation` and `limits`, where they hold plain data.
 
@@ -46,7 +46,7 @@ def read_uncertainty(
     return read
 
 
-def _random(source: Source, study: Study, variables: Mapping[str, ModelVariable], is_scoped: bool) -> RandomInputs:
+def _random(source: Source, study: Study, variables: Mapping[str, VariableInfo], is_scoped: bool) -> RandomInputs:
     find = find_variable if is_scoped else find_input  # a scope may draw what the rest of the model computes
     laws = {}
     for name, entry in study.random.items():
@@ -59,7 +59,7 @@ def _random(source: Source, study: Study, variables: Mapping[str, ModelVariable]
         return RandomInputs(laws, study.correlation)
 
 
-def _limits(source: Source, study: Study, variables: Mapping[str, ModelVariable]) -> list[AnyLimit]:
+def _limits(source: Source, study: Study, variables: Mapping[str, VariableInfo]) -> list[AnyLimit]:
     for name, entry in study.limits.items():
         if entry.pf_per_hour is not None:  # a study solves again until its flight time settles
             cause = "only a study file takes this target: give pf, the rate times the hours of one flight"

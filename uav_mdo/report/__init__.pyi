@@ -1,11 +1,3 @@
-from ._candidates import CAVEAT as CAVEAT
-from ._candidates import Candidate as Candidate
-from ._candidates import figure_cells as figure_cells
-from ._candidates import other_objective as other_objective
-from ._candidates import ranking_of as ranking_of
-from ._limit_status import Standing as Standing
-from ._limit_status import is_answer as is_answer
-from ._limit_status import standing as standing
 from ._page import render_report as render_report
 from ._plots import plot_analysis as plot_analysis
 from ._plots import plot_convergence as plot_convergence
@@ -17,7 +9,7 @@ from ._plots import plot_mass as plot_mass
 from ._plots import plot_prices as plot_prices
 from ._plots import plot_ranking as plot_ranking
 from ._plots import plot_sweep as plot_sweep
-from ._verdict import verdict as verdict
 from ._words import listed as listed
 from ._words import probability as probability
-from .analyses._terminal import terminal_parts as terminal_parts
+from .terminal._lines import cell_text as cell_text
+from .terminal._summary import summary_parts as summary_parts

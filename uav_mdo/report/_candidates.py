@@ -1,66 +1,10 @@
-"""A rotor layout with its figures: the `layout` of results.json, and each row of its `ranking`."""
-
-from typing import Annotated, Self
-
-from pydantic import Field, ValidationError, model_validator
+"""A rotor layout's figures and outcome in words."""
 
 from uav_mdo.report._blocks import Tone
 from uav_mdo.report._words import Results, amount, number, probability, titled
-from uav_mdo.results import SUCCESSES, Entry, LimitResult, Number, Quantity, Status
+from uav_mdo.results import Candidate, ranking_of
 
 CAVEAT = "This is conceptual design and no certification."
-
-
-class Candidate(Entry):
-    """In SI units; the risks are per flight hour. With a `rotor_diameter`, the positions are in metres."""
-
-    label: str
-    positions: tuple[tuple[float, float], ...] = ()
-    spins: Annotated[str, Field(pattern="^[PN]*$")] = ""
-    rotor_diameter: Annotated[float, Field(gt=0)] | None = None
-    status: Status | None = None
-    mass: Number = None
-    span: Number = None
-    flight_time: Number = None
-    faults_tolerated: int | None = None
-    sizing_factor: Number = None
-    hardware_risk: Number = None
-    energy_risk: Number = None
-    rating_risk: Number = None
-    hardware_passed: bool | None = None
-    passed: bool | None = None
-    reason: str = ""
-    objective: Number = None
-    design: dict[str, Quantity] = Field(default_factory=dict)
-    mass_breakdown: dict[str, Quantity] = Field(default_factory=dict)
-    limits: dict[str, LimitResult] = Field(default_factory=dict)
-    message: str = ""
-    calls: int = 0
-
-    @model_validator(mode="after")
-    def _one_spin_each(self) -> Self:
-        if self.positions and len(self.positions) != len(self.spins):
-            raise ValueError("each rotor needs a position and a spin")
-        return self
-
-    @property
-    def has_design(self) -> bool:
-        return self.status not in ("infeasible", "not_converged")
-
-    @property
-    def outcome(self) -> tuple[str, Tone]:
-        if not self.has_design:
-            return "cannot close" if self.status == "infeasible" else "not converged", "bad"
-        if self.passed is False:
-            return "fails", "bad"
-        if self.status not in (None, *SUCCESSES):
-            return "unverified", "caution"
-        return ("passes", "good") if self.passed else ("not judged", "")
-
-
-def ranking_of(results: Results) -> list[Candidate]:
-    """Empty too if it has another shape than this version knows."""
-    return _read(results["ranking"] or [])
 
 
 def figure_cells(each: Candidate) -> list[str]:
@@ -82,12 +26,6 @@ def other_objective(results: Results) -> str:
     return titled(objective["name"], objective["units"]) if is_other else ""
 
 
-def layout_of(results: Results) -> Candidate | None:
-    return next(iter(_read([results["layout"]] if results["layout"] else [])), None)
-
-
-def _read(rows: list[Results]) -> list[Candidate]:
-    try:
-        return [Candidate.model_validate(row) for row in rows]
-    except ValidationError:
-        return []
+def outcome_tone(each: Candidate) -> Tone:
+    tones: dict[str, Tone] = {"passes": "good", "unverified": "caution", "not judged": ""}
+    return tones.get(each.outcome, "bad")

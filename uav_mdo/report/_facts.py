@@ -3,8 +3,8 @@
 import numpy as np
 
 from uav_mdo.report._blocks import Tone
-from uav_mdo.report._limit_status import Standing, standing
 from uav_mdo.report._words import Results, amount, floats, probability
+from uav_mdo.results import LimitStatus, limit_status
 
 _STATUS_TONES: dict[str, Tone] = {"optimal": "good", "completed": "", "unverified": "caution"}
 
@@ -76,6 +76,8 @@ def swept_value(point: Results, sweep: Results) -> str:
 
 def point_outcome(point: Results) -> tuple[str, Tone]:
     """A given design completes even where it misses a target, so its limits have the last word."""
-    if point["status"] == "completed" and any(standing(each) is Standing.MISSED for each in point["limits"].values()):
+    if point["status"] == "completed" and any(
+        limit_status(each) is LimitStatus.MISSED for each in point["limits"].values()
+    ):
         return "target missed", "bad"
     return point["status"].replace("_", " "), _STATUS_TONES.get(point["status"], "bad")

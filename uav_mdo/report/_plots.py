@@ -6,7 +6,6 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.report._candidates import layout_of, ranking_of
 from uav_mdo.report._facts import is_uncertain
 from uav_mdo.report._source import Source, load
 from uav_mdo.report.analyses._registry import analysis_figures
@@ -18,6 +17,7 @@ from uav_mdo.report.figures._limit_state import draw_limit_state
 from uav_mdo.report.figures._mass import draw_mass
 from uav_mdo.report.figures._sensitivity import draw_importance, draw_prices
 from uav_mdo.report.figures._sweep import draw_sweep_design, draw_sweep_estimates, draw_sweep_objective
+from uav_mdo.results import layout_of, ranking_of
 
 
 def plot_mass(results: Source) -> Figure:

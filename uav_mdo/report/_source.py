@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from uav_mdo._errors import InputError
-from uav_mdo.results import complete_results
+from uav_mdo.results import complete_results, read_results
 
 Source = Mapping[str, Any] | str | os.PathLike[str]
 
@@ -16,8 +16,6 @@ Source = Mapping[str, Any] | str | os.PathLike[str]
 def load(results: Source) -> dict[str, Any]:
     """A checked copy, with every key that it lacks at its default."""
     if isinstance(results, str | os.PathLike):
-        from uav_mdo.results import read_results  # that module writes the report, so it imports this one
-
         return read_results(Path(results))
     mend = "give the content of results.json, or the path of that file or its folder"
     if not isinstance(results, Mapping):

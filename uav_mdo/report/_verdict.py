@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from uav_mdo.report._blocks import Tone
-from uav_mdo.report._candidates import layout_of, ranking_of
+from uav_mdo.report._candidates import outcome_tone
 from uav_mdo.report._facts import is_uncertain, point_outcome, sweeps_given_design, swept, swept_value
-from uav_mdo.report._limit_status import Standing, estimate_text, standing
+from uav_mdo.report._limit_words import estimate_text
 from uav_mdo.report._words import Results, amount, counted, listed, percent, quantity, sentence
+from uav_mdo.results import LimitStatus, layout_of, limit_status, ranking_of
 
 _NOT_TO_BUILD = "The figures below show where the search stopped. They are not a design to build."
 
@@ -26,37 +27,37 @@ def verdict(results: Results) -> Verdict:
     status, message = results["status"], sentence(results["message"])
     stopped = _NOT_TO_BUILD if results["design"] else ""
     if status == "infeasible" and results["kind"] != "design":
-        return Verdict("bad", "The given design does not meet its requirements.", [message, *_doubts(results)])
+        return Verdict("bad", "The given design does not meet its requirements.", [message, *_limit_warnings(results)])
     if status == "infeasible":
         return Verdict("bad", "No design was found that meets the requirements.", [message, stopped])
     if status == "unverified":
         tone: Tone = "bad" if _missed(results) else "caution"
         advice = "Do not rely on this design until sampling confirms it."
-        return Verdict(tone, "Sampling did not confirm this design.", [message, *_doubts(results), advice])
+        return Verdict(tone, "Sampling did not confirm this design.", [message, *_limit_warnings(results), advice])
     if status == "not_converged" and results["kind"] == "design":
         return Verdict("bad", "The search did not converge, so there is no design.", [message, stopped])
     if status == "not_converged":
         advice = "Do not rely on the figures that are marked as not converged." if results["limits"] else ""
-        return Verdict("bad", "The analysis did not reach an answer.", [message, *_doubts(results), advice])
+        return Verdict("bad", "The analysis did not reach an answer.", [message, *_limit_warnings(results), advice])
     return _optimum(results) if status == "optimal" else _given_design(results)
 
 
-def _with(results: Results, *standings: Standing) -> list[str]:
-    return [name for name, limit in results["limits"].items() if standing(limit) in standings]
+def _with(results: Results, *statuses: LimitStatus) -> list[str]:
+    return [name for name, limit in results["limits"].items() if limit_status(limit) in statuses]
 
 
 def _missed(results: Results) -> list[str]:
     return [
-        *_with(results, Standing.MISSED),
+        *_with(results, LimitStatus.MISSED),
         *(name for name, each in results["constraints"].items() if not each["met"]),
     ]
 
 
-def _doubts(results: Results) -> list[str]:
+def _limit_warnings(results: Results) -> list[str]:
     groups = {
         "Missed": _missed(results),
-        "The estimate did not converge for": _with(results, Standing.NOT_CONVERGED),
-        "Too few samples to decide": _with(results, Standing.UNDECIDED),
+        "The estimate did not converge for": _with(results, LimitStatus.NOT_CONVERGED),
+        "Too few samples to decide": _with(results, LimitStatus.UNDECIDED),
     }
     lines = [f"{lead}: {listed(names)}." for lead, names in groups.items() if names]
     if (layout := layout_of(results)) and layout.passed is False:
@@ -65,8 +66,8 @@ def _doubts(results: Results) -> list[str]:
 
 
 def _optimum(results: Results) -> Verdict:
-    lines = [_objective(results), *_doubts(results), *_analysis_doubts(results)]
-    if _doubts(results) or _analysis_doubts(results):
+    lines = [_objective(results), *_limit_warnings(results), *_analysis_warnings(results)]
+    if _limit_warnings(results) or _analysis_warnings(results):
         return Verdict(
             "caution", "An optimum was found, but not every check confirms it.", [*lines, *_evidence(results)]
         )
@@ -75,7 +76,7 @@ def _optimum(results: Results) -> Verdict:
         return Verdict("good", "An optimal design was found, with no uncertainty counted.", lines)
     if active := [name for name, limit in results["limits"].items() if limit["active"]]:
         lines.append(f"The design is held in place by {listed(active)}.")
-    unsampled = _with(results, Standing.MET_UNSAMPLED)
+    unsampled = _with(results, LimitStatus.MET_UNSAMPLED)
     if len(unsampled) == len(results["limits"]):
         lines.append("The probabilities are first-order (FORM) estimates, which have no error bound.")
         return Verdict("caution", "The design meets its reliability targets, but sampling has not checked it.", lines)
@@ -83,21 +84,21 @@ def _optimum(results: Results) -> Verdict:
 
 
 def _targets(results: Results) -> str:
-    is_close = _with(results, Standing.JUST_ABOVE)
+    is_close = _with(results, LimitStatus.JUST_ABOVE)
     return "its reliability targets to within sampling noise" if is_close else "every reliability target"
 
 
 def _evidence(results: Results) -> list[str]:
-    near, unsampled = _with(results, Standing.AT_TARGET), _with(results, Standing.MET_UNSAMPLED)
+    near, unsampled = _with(results, LimitStatus.AT_TARGET), _with(results, LimitStatus.MET_UNSAMPLED)
     groups = {
-        "Sampling puts {} at or below target, with 95 % confidence.": _with(results, Standing.MET),
+        "Sampling puts {} at or below target, with 95 % confidence.": _with(results, LimitStatus.MET),
         "Sampling puts {} at target, to within its own error.": near,
         "For {} the estimate is an approximation that sampling has not confirmed.": unsampled,
     }
     lines = [line.format(_named(names)) for line, names in groups.items() if names]
-    if above := [results["limits"][name] for name in _with(results, Standing.JUST_ABOVE)]:
+    if above := [results["limits"][name] for name in _with(results, LimitStatus.JUST_ABOVE)]:
         excess = percent(max(limit["pf"] / limit["target_pf"] for limit in above) - 1)
-        names = listed(_with(results, Standing.JUST_ABOVE))
+        names = listed(_with(results, LimitStatus.JUST_ABOVE))
         lines.append(f"Sampling puts {names} above target by up to {excess}, which is within four standard errors.")
     return lines
 
@@ -114,10 +115,10 @@ def _likeliest_failure(results: Results) -> str:
     return f"The highest probability of failure is that of {name}: {estimate_text(known[name])} per flight."
 
 
-def _analysis_doubts(results: Results) -> list[str]:
+def _analysis_warnings(results: Results) -> list[str]:
     lines = []
     for analysis in results["analyses"]:
-        if missed := _with(analysis, Standing.MISSED):
+        if missed := _with(analysis, LimitStatus.MISSED):
             lines.append(f"The analysis “{analysis['title']}” finds a target missed: {listed(missed)}.")
         elif analysis["concern"]:
             lines.append(f"The analysis “{analysis['title']}” finds that {analysis['concern']}.")
@@ -144,18 +145,18 @@ def _objective(results: Results) -> str:
 
 
 def _given_design(results: Results) -> Verdict:
-    lines = [sentence(results["message"]), _objective(results), _likeliest_failure(results), *_doubts(results)]
+    lines = [sentence(results["message"]), _objective(results), _likeliest_failure(results), *_limit_warnings(results)]
     if missed := _missed(results):
         return Verdict("bad", f"The given design misses {counted(len(missed), 'requirement')}.", lines)
-    if doubts := _analysis_doubts(results):
-        return Verdict("caution", "The analyses of the given design do not all confirm it.", [*lines, *doubts])
-    if _doubts(results):
+    if warnings := _analysis_warnings(results):
+        return Verdict("caution", "The analyses of the given design do not all confirm it.", [*lines, *warnings])
+    if _limit_warnings(results):
         return Verdict("caution", "Not every check confirms the given design.", lines)
-    if len(_with(results, Standing.NO_TARGET)) == len(results["limits"]):
+    if len(_with(results, LimitStatus.NO_TARGET)) == len(results["limits"]):
         return Verdict("", "The given design was analysed; no reliability target was checked.", lines)
-    tone: Tone = "good" if _with(results, Standing.MET, Standing.AT_TARGET) else "caution"
+    tone: Tone = "good" if _with(results, LimitStatus.MET, LimitStatus.AT_TARGET) else "caution"
     headline = f"The given design meets {_targets(results)} that was assessed."
-    if _with(results, Standing.JUST_ABOVE):
+    if _with(results, LimitStatus.JUST_ABOVE):
         tone, headline = "caution", "The given design is just above a target, by no more than sampling noise."
     return Verdict(tone, headline, [*lines, *_evidence(results)])
 
@@ -164,9 +165,9 @@ def _comparison(results: Results) -> Verdict:
     ranking = ranking_of(results)
     groups: dict[str, list[str]] = {}
     for each in ranking:
-        groups.setdefault(each.outcome[0], []).append(each.label)
+        groups.setdefault(each.outcome, []).append(each.label)
     lines = [f"{outcome.capitalize()}: {listed(labels, 6)}." for outcome, labels in groups.items()]
-    best = next((each for each in ranking if each.outcome[1] == "good"), None)
+    best = next((each for each in ranking if outcome_tone(each) == "good"), None)
     compared = f"the {counted(len(ranking), 'layout')} compared"
     if results["status"] not in ("optimal", "completed"):
         return Verdict("bad", "The comparison of layouts did not reach an answer.", [results["message"], *lines])
@@ -176,7 +177,9 @@ def _comparison(results: Results) -> Verdict:
         tone: Tone = "caution" if groups.keys() & {"not judged", "unverified"} else "bad"
         return Verdict(tone, f"None of {compared} is shown to meet the safety objective.", lines)
     mass = "" if best.mass is None else f", at {amount(best.mass, 'kg')}"
-    return Verdict("good", f"Of {compared}, the best that passes is {best.label}{mass}.", [*lines, *_doubts(results)])
+    return Verdict(
+        "good", f"Of {compared}, the best that passes is {best.label}{mass}.", [*lines, *_limit_warnings(results)]
+    )
 
 
 def _sweep_ends(results: Results) -> str:

@@ -1,3 +1,7 @@
+from ._analysis_kinds import ANALYSIS_KINDS as ANALYSIS_KINDS
+from ._candidates import Candidate as Candidate
+from ._candidates import layout_of as layout_of
+from ._candidates import ranking_of as ranking_of
 from ._folder import REPORT as REPORT
 from ._folder import RESULTS as RESULTS
 from ._folder import check_folder as check_folder
@@ -6,6 +10,7 @@ from ._folder import redraw_report as redraw_report
 from ._folder import replace_files as replace_files
 from ._folder import results_json as results_json
 from ._folder import write_results as write_results
+from ._format import LARGEST_ARRAY as LARGEST_ARRAY
 from ._format import SUCCESSES as SUCCESSES
 from ._format import Entry as Entry
 from ._format import LimitResult as LimitResult
@@ -14,9 +19,11 @@ from ._format import Quantity as Quantity
 from ._format import Status as Status
 from ._format import complete_results as complete_results
 from ._format import json_ready as json_ready
-from ._limit_rows import is_answer as is_answer
-from ._limit_rows import limit_summary as limit_summary
-from ._limit_rows import short_pf as short_pf
+from ._limit_rows import HOURLY_KEYS as HOURLY_KEYS
+from ._limit_status import LimitStatus as LimitStatus
+from ._limit_status import interval_of as interval_of
+from ._limit_status import is_answer as is_answer
+from ._limit_status import limit_status as limit_status
 from ._output_file import is_outcome as is_outcome
 from ._output_file import limit_path as limit_path
 from ._output_file import outcome_rows as outcome_rows

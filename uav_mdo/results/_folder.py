@@ -5,7 +5,7 @@ import os
 import signal
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from uav_mdo.results._tables import csv_files, is_table_name
 RESULTS = "results.json"
 REPORT = "report.html"
 _MAX_MEGABYTES = 200
+Render = Callable[[Mapping[str, Any]], str]  # results in, the page out
 
 
 def results_json(results: Mapping[str, Any]) -> str:
@@ -43,9 +44,9 @@ def check_folder(folder: Path, data_files: Iterable[Path], output_file: str | No
         raise _write_error(folder, error) from None
 
 
-def write_results(results: Mapping[str, Any], folder: Path) -> None:
+def write_results(results: Mapping[str, Any], folder: Path, render: Render) -> None:
     """Replace the folder's results, tables and report. Other files in it are left alone."""
-    files = {**_data_files(results), REPORT: _page(results), RESULTS: results_json(results).encode()}
+    files = {**_data_files(results), REPORT: _page(results, render), RESULTS: results_json(results).encode()}
     replace_files(folder, files, remove=[name for name in _earlier_files(folder) if name not in files])
 
 
@@ -60,18 +61,16 @@ def _data_files(results: Mapping[str, Any]) -> dict[str, bytes]:
     return {**csv_files(results), **output_files(results)}
 
 
-def redraw_report(stored: Path) -> Path:
+def redraw_report(stored: Path, render: Render) -> Path:
     """Write the report again beside stored results, given as their folder or their file."""
-    page = _page(read_results(stored))
+    page = _page(read_results(stored), render)
     folder = stored.parent if stored.is_file() else stored
     replace_files(folder, {REPORT: page})
     return folder / REPORT
 
 
-def _page(results: Mapping[str, Any]) -> bytes:
-    from uav_mdo.report import render_report
-
-    return render_report(results).encode(errors="backslashreplace")
+def _page(results: Mapping[str, Any], render: Render) -> bytes:
+    return render(results).encode(errors="backslashreplace")
 
 
 def read_results(folder: Path) -> dict[str, Any]:

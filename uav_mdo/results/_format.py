@@ -230,3 +230,6 @@ def json_ready(data: Any) -> Any:
     if isinstance(data, list | tuple):
         return [json_ready(item) for item in data]
     return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
+LARGEST_ARRAY = 1000

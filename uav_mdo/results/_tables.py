@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from uav_mdo.files import printable
-from uav_mdo.report import Candidate, ranking_of
+from uav_mdo.results._analysis_kinds import ANALYSIS_KINDS
 from uav_mdo.results._analysis_tables import analysis_tables
+from uav_mdo.results._candidates import Candidate, ranking_of
 from uav_mdo.results._format import complete_results
 from uav_mdo.results._limit_rows import limit_table
-from uav_mdo.study.analyses import KINDS
 
 Results = Mapping[str, Any]
 Rows = Sequence[Sequence[Any]]
@@ -42,7 +42,7 @@ def _tables(results: Results) -> dict[str, Rows]:
         "sweep": _records([_point(point, results) for point in (results["sweep"] or {"points": []})["points"]]),
     }
     for number, analysis in enumerate(results["analyses"], start=1):
-        if analysis["kind"] in KINDS:
+        if analysis["kind"] in ANALYSIS_KINDS:
             stem = f"analysis_{number}_{analysis['kind']}"
             tables |= {stem + ending: rows for ending, rows in analysis_tables(analysis).items()}
     return tables
@@ -127,7 +127,7 @@ def _candidate(rank: int, row: Candidate, results: Results) -> dict[str, Any]:
     return {
         "rank": rank,
         "layout": row.label,
-        "verdict": row.outcome[0],
+        "verdict": row.outcome,
         "status": row.status,
         **{with_units(key, units): getattr(row, key) for key, units in _CANDIDATE_UNITS.items()},
         "hardware_passed": row.hardware_passed,

@@ -1,5 +1,6 @@
 from ._compare import run_comparison as run_comparison
-from ._error_location import blaming as blaming
+from ._error_location import locating_errors as locating_errors
+from ._json_schema import json_schema as json_schema
 from ._listing import list_variables as list_variables
 from ._problem import build_problem as build_problem
 from ._progress import Progress as Progress
@@ -12,9 +13,9 @@ from ._sweep import run_sweep as run_sweep
 from ._sweep_values import sweep_values as sweep_values
 from .models._loading import Model as Model
 from .models._loading import Models as Models
-from .models._loading import beside as beside
-from .models._variables import ModelVariable as ModelVariable
-from .models._variables import model_variables as model_variables
+from .models._loading import named_path as named_path
+from .models._variable_info import VariableInfo as VariableInfo
+from .models._variable_info import describe_variables as describe_variables
 from .planning._entries import find_input as find_input
 from .planning._entries import find_variable as find_variable
 from .planning._limits import plan_limit as plan_limit
@@ -24,5 +25,4 @@ from .schema._source import LocatedError as LocatedError
 from .schema._source import Source as Source
 from .schema._source import read_source as read_source
 from .schema._study import Study as Study
-from .schema._study import json_schema as json_schema
 from .schema._study import read_study as read_study

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from uav_mdo.report import Candidate
-from uav_mdo.results import complete_results
+from uav_mdo.results import Candidate, complete_results
 from uav_mdo.safety import Layout
 from uav_mdo.study._progress import Progress
 from uav_mdo.study._run import plan_study, run_plan

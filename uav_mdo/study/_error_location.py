@@ -14,7 +14,7 @@ _LONGEST = 400
 
 
 @contextmanager
-def blaming(source: Source, key: str = "model") -> Iterator[None]:
+def locating_errors(source: Source, key: str = "model") -> Iterator[None]:
     """Raise a located error for what the study or the user's model got wrong. Our own faults pass as they are."""
     try:
         yield

@@ -3,7 +3,10 @@
 import logging
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import openmdao.api as om
 
 NAME = "uav_mdo"
 _PAGE, _RESULTS = f"{NAME}_report.html", f"{NAME}_results.json"
@@ -24,7 +27,7 @@ def register() -> None:
     report_by_default(NAME)
 
 
-def write_report(problem: Any) -> None:
+def write_report(problem: "om.Problem") -> None:
     drivers = sys.modules.get("uav_mdo.design._driver")
     if not (drivers and isinstance(problem.driver, drivers.SORADriver) and problem.driver.solution):
         return
@@ -34,7 +37,7 @@ def write_report(problem: Any) -> None:
         logging.getLogger(__name__).warning("SORADriver's report could not be written: %r", error)
 
 
-def _write(problem: Any) -> None:
+def _write(problem: "om.Problem") -> None:
     from uav_mdo.report import render_report
     from uav_mdo.results import replace_files, results_json
     from uav_mdo.study.record._collect import collect_results

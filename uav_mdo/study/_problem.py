@@ -1,7 +1,9 @@
 """A plan as an OpenMDAO problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import openmdao.api as om
@@ -9,7 +11,6 @@ import openmdao.api as om
 from uav_mdo.design import Cycle, ReliabilityComp, SORADriver, port_name
 from uav_mdo.files import convert
 from uav_mdo.study._progress import Progress
-from uav_mdo.study.analyses._kind import Subject
 from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.schema._study import DRIVER_SETTINGS
 
@@ -26,7 +27,7 @@ def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -
         root.add_subsystem(_MAIN, main, promotes=["*"])
         scope = scope and f"{_MAIN}.{scope}"
     if _is_joined(plan):
-        _add_reliability(plan, root)
+        add_reliability(plan, root)
     _declare_design(plan, root, names)
     _declare_constraints(plan, root, names)
     options = plan.study.model_dump(include=set(DRIVER_SETTINGS), exclude_none=True)
@@ -52,7 +53,7 @@ def _names_in_problem(plan: Plan) -> dict[str, str]:
     return {**own, **{name: name for name in plan.models.main.variables}}
 
 
-def _add_reliability(plan: Plan, root: om.Group) -> None:
+def add_reliability(plan: Plan, root: om.Group) -> None:
     flown = plan.models.flown
     comp = ReliabilityComp(model=flown.make, random=plan.random, limits=plan.design_limits, batch=plan.study.batch)
     root.add_subsystem("reliability", comp, promotes=["*"])
@@ -89,6 +90,17 @@ def _declare_constraints(plan: Plan, root: om.Group, names: dict[str, str]) -> N
             root.add_subsystem(f"constraint_{number}", copy, promotes_outputs=[("y", constrained)])
             root.connect(name, f"constraint_{number}.x")
         root.add_constraint(constrained, **arguments, units=variable.units)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The design to analyse. `model`, `inputs` and `scope` go as they are to the library's analyses."""
+
+    plan: Plan
+    model: Callable[[], om.Group]
+    inputs: Mapping[str, Any]
+    scope: str | None
+    progress: Progress
 
 
 def subject_of(plan: Plan, problem: om.Problem, progress: Progress) -> Subject:

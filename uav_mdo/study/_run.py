@@ -9,20 +9,20 @@ import openmdao.api as om
 from uav_mdo.analyses import evaluating
 from uav_mdo.files import si_quantity
 from uav_mdo.results import complete_results
-from uav_mdo.study._error_location import blaming
+from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study._hourly import add_hourly_figures, flight_hours, for_flight_of, hourly_targets
 from uav_mdo.study._notices import notices
 from uav_mdo.study._problem import build_problem, subject_of
 from uav_mdo.study._progress import Progress
 from uav_mdo.study._solving import solve
-from uav_mdo.study.analyses import KINDS
-from uav_mdo.study.models._loading import load_models
+from uav_mdo.study.analyses._registry import kind_named, plan_analyses
+from uav_mdo.study.models._loading import load_models, multirotor_in
 from uav_mdo.study.planning._overrides import with_assignments
 from uav_mdo.study.planning._plan import Plan, make_plan
 from uav_mdo.study.record._collect import collect_results
 from uav_mdo.study.record._describe import describe_model, describe_optimisation, describe_random, run_nominal, versions
 from uav_mdo.study.record._safety_verdict import judge
-from uav_mdo.study.record._vehicle import describe_vehicle, multirotor_in
+from uav_mdo.study.record._vehicle import describe_vehicle
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import read_study
 
@@ -32,13 +32,13 @@ def plan_study(source: Source, assignments: list[str]) -> Plan:
     study = read_study(source)
     with notices() as heard:
         models = load_models(source, study)
-        plan = make_plan(with_assignments(source, assignments, study, models), models)
+        plan = make_plan(with_assignments(source, assignments, study, models), models, plan_analyses)
     return dataclasses.replace(plan, warnings=[*plan.warnings, *heard])
 
 
 def run_plan(plan: Plan, progress: Progress, *, pictures: bool = True, judged: bool = False) -> dict[str, Any]:
     """The content of results.json. If `judged`, the `layout` of a multirotor has its safety verdict."""
-    with notices() as heard, blaming(plan.source):
+    with notices() as heard, locating_errors(plan.source):
         plan, problem, results = _design(plan, progress, pictures) if plan.optimizes else _given_design(plan)
         if results["status"] in ("optimal", "unverified") or (not plan.optimizes and "outputs" in results):
             _add_analyses(results, plan, problem, progress)
@@ -107,7 +107,7 @@ def _add_analyses(results: dict[str, Any], plan: Plan, problem: om.Problem, prog
     results["analyses"] = []
     for index, settings in enumerate(plan.analyses):
         progress.stage(f"Analysis: {settings.title or settings.kind}", index, len(plan.analyses))
-        entry = {"kind": settings.kind, **KINDS[settings.kind].run(settings, subject)}
+        entry = {"kind": settings.kind, **kind_named(settings.kind).run(settings, subject)}
         entry["title"] = settings.title or entry["title"]
         results["analyses"].append(entry)
         if not plan.optimizes:

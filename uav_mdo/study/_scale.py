@@ -13,7 +13,7 @@ from typing import Any
 
 from uav_mdo._errors import InputError, ResourceError
 from uav_mdo.evaluation import using, wants_workers, worker_pool
-from uav_mdo.study._error_location import blaming
+from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study._progress import Progress
 from uav_mdo.study.models._code import forget_code, noting_imports, source_files
 from uav_mdo.study.schema._source import LocatedError, Source
@@ -55,7 +55,7 @@ class _Visit:
                 raise
             except (Exception, SystemExit):
                 try:
-                    with blaming(self.source):
+                    with locating_errors(self.source):
                         raise
                 except LocatedError as error:
                     raise _WorkerError(str(error)) from None

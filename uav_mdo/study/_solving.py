@@ -13,7 +13,7 @@ from uav_mdo.study._hourly import flight_hours, for_flight_of, hourly_targets
 from uav_mdo.study._problem import build_problem
 from uav_mdo.study._progress import Progress
 from uav_mdo.study.planning._plan import Plan
-from uav_mdo.study.record._cycles import cycle_standing
+from uav_mdo.study.record._cycles import cycle_margins
 from uav_mdo.study.record._describe import describe_model, describe_optimisation, run_nominal
 
 _FAR_BETA = 1.0
@@ -91,8 +91,8 @@ def _show_cycle(cycle: Cycle, plan: Plan, progress: Progress) -> None:
     name = plan.study.minimize or plan.study.maximize
     units = plan.models.variables[name].units if name else None
     objective = f"{name or 'objective'} = {to_si(cycle.objective, units):.6g} {si_units(units) or ''}".strip()
-    standing = cycle_standing(cycle, {name: limit.beta for name, limit in plan.limits.items()})
-    short, limits = len(standing["short_of_target"]), len(standing["margins"])
+    cycle_status = cycle_margins(cycle, {name: limit.beta for name, limit in plan.limits.items()})
+    short, limits = len(cycle_status["short_of_target"]), len(cycle_status["margins"])
     parts = [
         objective,
         f"limits short of target by FORM: {short} of {limits}" if limits and plan.random else "",

@@ -12,6 +12,7 @@ from uav_mdo.study._progress import Progress
 from uav_mdo.study._run import run_plan
 from uav_mdo.study._scale import Scale
 from uav_mdo.study._series import shared_results
+from uav_mdo.study.analyses._registry import plan_analyses
 from uav_mdo.study.models._loading import Models, load_models
 from uav_mdo.study.planning._overrides import find_target, with_target
 from uav_mdo.study.planning._plan import Plan, make_plan
@@ -36,7 +37,7 @@ class Point:
 def run_point(point: Point, models: Models | None = None) -> dict[str, Any]:
     """The results of one point. `models` spares loading them again."""
     with notices():  # the sweep has planned the study before
-        plan = make_plan(point.source, models or load_models(point.source, read_study(point.source)))
+        plan = make_plan(point.source, models or load_models(point.source, read_study(point.source)), plan_analyses)
     if plan.optimizes:  # a row has no room for analyses, so they are not run
         plan = plan.without_analyses()
     else:
@@ -95,7 +96,7 @@ def _checked_source(base: Plan, target: Location, value: float | str, origin: st
         source = source.with_value(("design", target[1]), None)
         source = source.with_value(("optimize",), False) if len(base.design_names) == 1 else source
     source = with_target(source, target, value, origin)
-    make_plan(source, base.models)
+    make_plan(source, base.models, plan_analyses)
     return source
 
 

@@ -14,8 +14,8 @@ from tests.report.reading import Page
 from tests.study.analyses.examples import DESIGN, EXAMPLES, STUDY, analysed, written
 from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.files._yaml import parse_yaml
+from uav_mdo.results import ANALYSIS_KINDS
 from uav_mdo.study._run import plan_study
-from uav_mdo.study.analyses import KINDS
 from uav_mdo.study.schema._source import read_source
 
 PER_KN = 1e3 / 600e-6  # Pa
@@ -52,7 +52,7 @@ def test_every_kind_has_an_example_that_the_schema_passes():
     studies = [parse_yaml(text, "study")[0] for text in EXAMPLES.values()]
     for study in studies:
         validator.validate(study)
-    assert {entry["kind"] for study in studies for entry in study["analyses"]} == set(KINDS)
+    assert {entry["kind"] for study in studies for entry in study["analyses"]} == set(ANALYSIS_KINDS)
     assert not validator.is_valid({"model": "a.B", "analyses": [{"kind": "qmu", "random": {"x": {"lwa": "normal"}}}]})
 
 

@@ -1,1 +1,1 @@
-"""The page's part for each kind of analysis. To add one, write its module and name it in `_registry.py`."""
+"""One file for each kind of analysis, named after it. Its `result_blocks` takes the `result`, with `converged`."""

@@ -1,4 +1,4 @@
-"""`assess` and `pf_bounds`: each limit's probability of failure at a fixed design."""
+"""`assess`: each limit's probability of failure at a fixed design."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from uav_mdo.report._blocks import Block, Cell, Picture, Table, Text
-from uav_mdo.report._limit_status import estimate_text
-from uav_mdo.report._words import Results, floats, probability
-from uav_mdo.report.analyses._charts import bars, chances, curve
-from uav_mdo.report.analyses._common import first_rows, setting, share
+from uav_mdo.report._blocks import Block, Picture, Table, Text
+from uav_mdo.report._words import Results, floats
+from uav_mdo.report.analyses.shared._charts import bars, curve
+from uav_mdo.report.analyses.shared._words import first_rows, share
 from uav_mdo.report.figures._canvas import SERIES, Canvas, log_axis
 from uav_mdo.report.sections._limits import limit_blocks
 from uav_mdo.report.sections._sensitivity import importance_blocks
@@ -30,7 +29,7 @@ def estimate_blocks(analysis: Results, results: Results) -> list[Block]:
     return [*limit_blocks(limits), *([] if designed else importance_blocks(limits))]
 
 
-def costly_blocks(result: Results) -> list[Block]:
+def result_blocks(result: Results) -> list[Block]:
     """What separable sampling and active learning tell beside pf."""
     blocks: list[Block] = []
     if splits := result["variance_split"]:
@@ -85,24 +84,3 @@ def _draw_learning(steps: Sequence[Results]) -> Figure | None:
     canvas.axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     log_axis(canvas.axes, "y", low, high)
     return canvas.finished()
-
-
-def bounds_blocks(result: Results) -> list[Block]:
-    def end(row: Results, side: str) -> Cell:
-        return Cell(estimate_text({"pf": row[side], "interval": row[f"{side}_interval"]}), setting(row[f"{side}_at"]))
-
-    bounds = result["bounds"]
-    rows: list[list[str | Cell]] = [
-        [row["limit"], end(row, "lower"), end(row, "upper"), probability(row["target_pf"]) if row["target_pf"] else ""]
-        for row in bounds
-    ]
-    ranges = {row["limit"]: (row["lower"], row["upper"], row["upper"], row["target_pf"]) for row in bounds}
-    words = ("range over the intervals", "worst case", "target")
-    return [
-        Text("An interval is a fixed value that is not known, so pf has only bounds. Judge by the greatest.", "faint"),
-        *first_rows(Table(["Limit", "Least pf", "Greatest pf", "Target pf"], rows)),
-        Picture(
-            partial(chances, ranges, "probability of failure per flight", words),
-            "Further left is safer. A range that meets the left edge goes on beyond it.",
-        ),
-    ]

@@ -10,8 +10,8 @@ from matplotlib.ticker import NullLocator
 
 from uav_mdo.report._blocks import Block, Cell, Fold, Picture, Table, Text
 from uav_mdo.report._words import Results, counted, number, titled
-from uav_mdo.report.analyses._charts import RULE_STYLE, curve
-from uav_mdo.report.analyses._common import amount, first_rows, quantity, setting, share, span
+from uav_mdo.report.analyses.shared._charts import RULE_STYLE, curve
+from uav_mdo.report.analyses.shared._words import amount, first_rows, quantity, setting, share, span
 from uav_mdo.report.figures._canvas import SERIES, Canvas
 
 _ACTIONS = {
@@ -22,7 +22,7 @@ _ACTIONS = {
 }
 
 
-def redesign_blocks(result: Results) -> list[Block]:
+def result_blocks(result: Results) -> list[Block]:
     policy, *others = result["policies"]
     if not policy["design"]:
         return [Text("No design was found to build and test.", "bad"), *_error_blocks(result)]

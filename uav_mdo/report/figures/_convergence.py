@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from uav_mdo.report._limit_status import most_critical_first, standing
+from uav_mdo.report._limit_words import most_critical_first, status_text
 from uav_mdo.report._words import Results, floats, titled
 from uav_mdo.report.figures._canvas import BLUE, INK, MARKERS, SERIES, TONES, Canvas
 
@@ -34,7 +34,7 @@ def draw_index_history(results: Results) -> Figure | None:
         if limits[name]["target_beta"] is not None
     }
     names = [name for name, gap in gaps.items() if np.isfinite(gap).any()]
-    names = [name for name in names if limits[name]["active"] or standing(limits[name]).tone == "bad"] or names
+    names = [name for name in names if limits[name]["active"] or status_text(limits[name]).tone == "bad"] or names
     if not (names := names[: len(SERIES)]):
         return None
     canvas = _cycle_canvas("margin at the target point (below 0: too risky)", len(names))

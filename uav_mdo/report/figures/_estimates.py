@@ -5,9 +5,10 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from uav_mdo.report._limit_status import interval_of, most_critical_first, standing
+from uav_mdo.report._limit_words import most_critical_first, status_text
 from uav_mdo.report._words import Results
 from uav_mdo.report.figures._canvas import GREY, INK, MOST_ROWS, RULE, TONES, log_axis, probability_range, row_canvas
+from uav_mdo.results import interval_of
 
 _STYLES: dict[str, dict[str, Any]] = {
     "target": {"marker": "|", "markersize": 12, "markeredgewidth": 1.6, "linestyle": ""},
@@ -33,7 +34,7 @@ def draw_estimates(limits: Results) -> Figure | None:
     canvas.axes.hlines(range(len(shown)), low, high, color=RULE, linewidth=0.8, zorder=1)
     for row, (limit, found) in enumerate(zip(shown.values(), marks, strict=True)):
         for kind, places in found.items():
-            colour = INK if kind == "target" else TONES[standing(limit).tone]
+            colour = INK if kind == "target" else TONES[status_text(limit).tone]
             canvas.axes.add_line(Line2D(places, [row] * len(places), color=colour, **_STYLES[kind]))
     keys = [(Line2D([], [], color=INK if kind == "target" else GREY, **_STYLES[kind]), kind) for kind in used]
     return canvas.finished(keys, 3 if len(used) > 4 else 4)

@@ -7,9 +7,10 @@ from itertools import combinations
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch
 
-from uav_mdo.report._candidates import Candidate
+from uav_mdo.report._candidates import outcome_tone
 from uav_mdo.report._words import number
 from uav_mdo.report.figures._canvas import GREY, INK, MOST_ROWS, SERIES, TONES, Canvas, plain, row_canvas
+from uav_mdo.results import Candidate
 
 _SPINS = {"P": (SERIES[0], "#dcecf6", "-"), "N": (SERIES[5], "#fbe9dc", "--")}
 
@@ -51,9 +52,9 @@ def draw_ranking(ranking: Sequence[Candidate]) -> Figure | None:
         return None
     canvas = row_canvas([f"{rank}. {each.label}" for rank, each in enumerate(shown, 1)], "mass (kg)")
     masses = [(each.mass or 0.0) if each.has_design else 0.0 for each in shown]
-    canvas.axes.barh(range(len(shown)), masses, 0.42, color=[TONES[each.outcome[1]] for each in shown])
+    canvas.axes.barh(range(len(shown)), masses, 0.42, color=[TONES[outcome_tone(each)] for each in shown])
     for row, (each, mass) in enumerate(zip(shown, masses, strict=True)):
-        words, tone = each.outcome
+        words, tone = each.outcome, outcome_tone(each)
         text = f"\u00a0{number(mass, 3)}, {words}" if mass else f"\u00a0{words}"
         canvas.axes.text(mass, row + 0.1, text, **plain(8, TONES[tone]))
     canvas.axes.set_xlim(0, 1.35 * max(masses) or 1)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from uav_mdo.report._facts import scatter_savings, shares
-from uav_mdo.report._limit_status import most_critical_first
+from uav_mdo.report._limit_words import most_critical_first
 from uav_mdo.report._words import Results, number, titled
 from uav_mdo.report.figures._canvas import BLUE, GREY, INK, MOST_ROWS, SERIES, plain, row_canvas
 

@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 
 from uav_mdo._arrays import Floats
 from uav_mdo.report._facts import point_outcome, swept
-from uav_mdo.report._limit_status import interval_of
 from uav_mdo.report._words import Results, floats, titled
 from uav_mdo.report.figures._canvas import BLUE, GREY, MARKERS, SERIES, TONES, Canvas, log_axis, probability_range
+from uav_mdo.results import interval_of
 
 _LINE: dict[str, Any] = {"marker": "o", "markersize": 4}
 

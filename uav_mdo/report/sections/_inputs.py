@@ -16,7 +16,7 @@ _CHECKS = {
 def input_blocks(results: Results) -> list[Block]:
     blocks: list[Block] = []
     if results["random"]:
-        rows = [_law(name, law) for name, law in results["random"].items()]
+        rows = [distribution_row(name, law) for name, law in results["random"].items()]
         table = Table(["Random input", "Law", "Mean", "Standard deviation", "CoV", "Least", "Greatest"], rows, ["Law"])
         blocks.append(folded_if_long("Random inputs", table, 40))
     pairs = [[*pair["inputs"], number(pair["coefficient"])] for pair in results["correlation"]]
@@ -36,7 +36,7 @@ def input_blocks(results: Results) -> list[Block]:
     return blocks
 
 
-def _law(name: str, law: Results) -> list[str | Cell]:
+def distribution_row(name: str, law: Results) -> list[str | Cell]:
     mean, std, fit = law["mean"], law["std"], law["fit"]
     has_cov = isinstance(mean, float) and isinstance(std, float) and abs(mean) > 1e-3 * std > 0
     return [

@@ -3,10 +3,11 @@
 from functools import partial
 
 from uav_mdo.report._blocks import Block, Cell, Fold, Heading, Picture, Table, Text
-from uav_mdo.report._candidates import CAVEAT, Candidate, figure_cells, layout_of, other_objective, ranking_of
+from uav_mdo.report._candidates import CAVEAT, figure_cells, other_objective, outcome_tone
 from uav_mdo.report._words import Results, amount, number
 from uav_mdo.report.figures._layouts import draw_layout, draw_ranking
 from uav_mdo.report.sections._data import data_blocks
+from uav_mdo.results import Candidate, layout_of, ranking_of
 
 _LOWER_BOUND = "The hardware risk takes failures as independent, so it is a lower bound."
 _HEADER = (
@@ -52,7 +53,7 @@ def layout_blocks(results: Results) -> list[Block]:
 
 def _row(name: str, each: Candidate, has_objective: bool, is_ranked: bool) -> list[str | Cell]:
     objective = number(each.objective) if has_objective and each.objective is not None else ""
-    words, tone = each.outcome
+    words, tone = each.outcome, outcome_tone(each)
     verdict = Cell(words, tone=tone) if is_ranked or each.passed is not None else ""
     return [name, verdict, *figure_cells(each), objective]
 

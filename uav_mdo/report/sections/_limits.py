@@ -6,12 +6,13 @@ from functools import partial
 
 from uav_mdo.report._blocks import Block, Cell, Fold, Picture, Table, Text, Tone
 from uav_mdo.report._facts import has_no_design, is_uncertain
-from uav_mdo.report._limit_status import Standing, estimate_text, interval_of, most_critical_first, standing
+from uav_mdo.report._limit_words import estimate_text, most_critical_first, status_text
 from uav_mdo.report._words import NO_VALUE, Results, counted, listed, probability, quantity, sentence, unit
 from uav_mdo.report.figures._canvas import MOST_ROWS
 from uav_mdo.report.figures._estimates import draw_estimates
+from uav_mdo.results import LimitStatus, interval_of, limit_status
 
-_METHODS = {
+METHOD_NAMES = {
     "form": "FORM",
     "sorm": "SORM",
     "monte_carlo": "Monte Carlo",
@@ -23,10 +24,10 @@ _METHODS = {
 }
 _CERTAIN: dict[float, tuple[str, Tone]] = {0: ("met", "good"), 1: ("missed", "bad")}
 _MEANINGS = {
-    Standing.JUST_ABOVE: "“Just above target” is within four standard errors of it, which may be noise.",
-    Standing.AT_TARGET: "“At target” means that the target lies inside a narrow interval.",
-    Standing.UNDECIDED: "“Undecided” means that the interval holds the target and reaches well above it.",
-    Standing.MET_UNSAMPLED: "“Met, not sampled” rests on an approximation with no error bound.",
+    LimitStatus.JUST_ABOVE: "“Just above target” is within four standard errors of it, which may be noise.",
+    LimitStatus.AT_TARGET: "“At target” means that the target lies inside a narrow interval.",
+    LimitStatus.UNDECIDED: "“Undecided” means that the interval holds the target and reaches well above it.",
+    LimitStatus.MET_UNSAMPLED: "“Met, not sampled” rests on an approximation with no error bound.",
 }
 
 
@@ -48,7 +49,7 @@ def main_limit_blocks(results: Results) -> list[Block]:
 
 def _certain_row(name: str, limit: Results) -> list[str | Cell]:
     words, tone = _CERTAIN.get(limit["pf"], (NO_VALUE, "caution"))
-    return [name, Cell(words, "active" if limit["active"] else "", tone), _condition(name, limit)]
+    return [name, Cell(words, "active" if limit["active"] else "", tone), condition_text(name, limit)]
 
 
 def limit_blocks(limits: Results) -> list[Block]:
@@ -56,15 +57,15 @@ def limit_blocks(limits: Results) -> list[Block]:
     if not limits:
         return []
     names = most_critical_first(limits) if len(limits) > MOST_ROWS else list(limits)
-    shown = max(MOST_ROWS, sum(standing(limit).tone in ("bad", "caution") for limit in limits.values()))
+    shown = max(MOST_ROWS, sum(status_text(limit).tone in ("bad", "caution") for limit in limits.values()))
     rows = [(name, limits[name]) for name in names]
     blocks: list[Block] = [limit_table(rows[:shown])]
     if rest := rows[shown:]:
         blocks.append(Fold(f"{counted(len(rest), 'more limit')}, none in doubt", [limit_table(rest)]))
-    standings = {standing(limit) for limit in limits.values()}
-    if meanings := [meaning for each, meaning in _MEANINGS.items() if each in standings]:
+    statuses = {limit_status(limit) for limit in limits.values()}
+    if meanings := [meaning for each, meaning in _MEANINGS.items() if each in statuses]:
         blocks.append(Text(" ".join(meanings), "faint"))
-    blocks += _remarks(limits)
+    blocks += limit_remarks(limits)
     for name, limit in limits.items():
         if entries := [(f"{name}[{k}]", entry) for k, entry in enumerate(limit["entries"])]:
             blocks.append(Fold(f"Each entry of {name} ({len(entries)})", [limit_table(entries)]))
@@ -78,7 +79,7 @@ def limit_table(limits: Iterable[tuple[str, Results]]) -> Table:
     return Table(header, [_row(name, limit) for name, limit in limits], words=["Outcome", "Method"])
 
 
-def _condition(name: str, limit: Results) -> str:
+def condition_text(name: str, limit: Results) -> str:
     """Without the output's name where that is the limit's own."""
     text = (
         limit["condition"].removeprefix(f"{name} ")
@@ -98,7 +99,7 @@ def _hourly(rate: float | None) -> str:
 
 
 def _row(name: str, limit: Results) -> list[str | Cell]:
-    outcome = standing(limit)
+    outcome = status_text(limit)
     worst = f"worst of {len(limit['entries'])} entries" if limit["entries"] else ""
     runs = counted(limit["calls"], "run") if limit["calls"] else ""
     target_note = _joined(_beta_note(limit["target_beta"]), _hourly(limit.get("target_pf_per_hour")))
@@ -106,16 +107,16 @@ def _row(name: str, limit: Results) -> list[str | Cell]:
     form = "" if limit["form_beta"] is None or limit["method"] == "form" else f"FORM {_beta_note(limit['form_beta'])}"
     method = "sampling" if limit["method"] == "auto" and limit["interval"] else limit["method"]
     return [
-        Cell(name, _joined(limit["condition"] and f"safe when {_condition(name, limit)}", worst)),
-        Cell(outcome.value, "active" if limit["active"] else "", outcome.tone),
+        Cell(name, _joined(limit["condition"] and f"safe when {condition_text(name, limit)}", worst)),
+        Cell(outcome.text, "active" if limit["active"] else "", outcome.tone),
         target,
         Cell(estimate_text(limit), _joined(_beta_note(limit["beta"]), _hourly(limit.get("pf_per_hour")))),
         _interval(limit),
-        Cell(_METHODS.get(method, method), _joined(runs, form)),
+        Cell(METHOD_NAMES.get(method, method), _joined(runs, form)),
     ]
 
 
-def _remarks(limits: Results) -> list[Block]:
+def limit_remarks(limits: Results) -> list[Block]:
     """Each remark once, with the limits that it is about."""
     about: dict[tuple[str, Tone], list[str]] = {}
     for name, limit in limits.items():

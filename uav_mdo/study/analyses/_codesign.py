@@ -7,12 +7,14 @@ from pydantic import Field
 
 from uav_mdo import tolerancing
 from uav_mdo._errors import InputError
+from uav_mdo.analyses import codesign_tolerances
 from uav_mdo.files import factor_and_offset, si_units, starts_with_number, to_si
-from uav_mdo.study.analyses._kind import Entry, Kind, Names, Sample, Share, fields_of, outcome
-from uav_mdo.study.analyses._request import Request
-from uav_mdo.study.analyses._scatter import Sized, Strength
+from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome
+from uav_mdo.study.analyses.shared._request import Request
+from uav_mdo.study.analyses.shared._scatter import Sized, Strength
 from uav_mdo.study.planning._entries import find_input
 from uav_mdo.study.record._limit_entries import condition
+from uav_mdo.study.schema._analysis import Names, Sample, Share
 from uav_mdo.study.schema._section import Amount, Number, Section
 from uav_mdo.uncertainty import RandomInputs
 
@@ -86,9 +88,7 @@ def _other_laws(request: Request, features: set[str]) -> RandomInputs:
     return RandomInputs(laws, request.random.correlation)
 
 
-def _codesign(settings: Codesign, request: Request) -> Entry:
-    from uav_mdo.analyses import codesign_tolerances
-
+def _analyse(settings: Codesign, request: Request) -> Entry:
     limit, units = settings.sizing_value(request), request.units
     tolerances = {name: _tolerance(request, name, entry) for name, entry in settings.tolerances.items()}
     inspection = _inspection(request, settings.inspection, units[limit.output]) if settings.inspection else None
@@ -116,4 +116,4 @@ def _width(value: float | None, units: str | None) -> Entry:
     return {"value": to_si(value, units, difference=True), "units": si_units(units)}
 
 
-CODESIGN = Kind(Codesign, _codesign)
+KIND = Kind(Codesign, _analyse)

@@ -3,24 +3,27 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import openmdao.api as om
 from pydantic import Field
 
 from uav_mdo import epistemic
 from uav_mdo._errors import InputError
+from uav_mdo.analyses import plan_redesign
+from uav_mdo.design import declared_variable
+from uav_mdo.evaluation import ModelVariables
 from uav_mdo.files import read_amount, si_quantity, si_units, to_si
-from uav_mdo.study._error_location import blaming
-from uav_mdo.study.analyses._kind import Entry, Kind, Settings, fields_of, outcome
-from uav_mdo.study.analyses._request import Request, halted
+from uav_mdo.study._error_location import locating_errors
+from uav_mdo.study._problem import add_reliability, build_problem
+from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome
+from uav_mdo.study.analyses.shared._request import Request, halted
+from uav_mdo.study.models._loading import Model, Models, as_group, find_model, inspect_model
 from uav_mdo.study.planning._entries import find_variable
+from uav_mdo.study.planning._plan import Plan
+from uav_mdo.study.schema._analysis import Settings
 from uav_mdo.study.schema._section import Amount, Count, Number, Section
 from uav_mdo.uncertainty import Limit
-
-if TYPE_CHECKING:
-    from uav_mdo.study.models._loading import Model
-    from uav_mdo.study.planning._plan import Plan
 
 _OPTIONS = "confidence p_redesign trade_off offsets futures p_no_solution"
 _CHANCES = "p_redesign p_safety p_performance p_negative_margin p_no_solution"
@@ -78,11 +81,8 @@ class _Scales:
         return {"design": values, "objective": si_quantity(objective, self.objective)}
 
 
-def _problem(request: Request, limit: Limit, flown: "Model | None" = None) -> tuple[om.Problem, str | None]:
+def _problem(request: Request, limit: Limit, flown: Model | None = None) -> tuple[om.Problem, str | None]:
     """The study's optimisation with `limit` as its only one, and the scope. `flown` replaces what sees the draws."""
-    from uav_mdo.study._problem import build_problem
-    from uav_mdo.study.models._loading import Models
-
     plan = replace(request.plan.without_analyses(), random=request.random)
     main, second = plan.models.main, plan.models.limit
     if others := {name: each for name, each in plan.limits.items() if name != limit.name}:
@@ -95,7 +95,7 @@ def _problem(request: Request, limit: Limit, flown: "Model | None" = None) -> tu
     ]
 
 
-def _whole_model(plan: "Plan") -> "Model":
+def _whole_model(plan: Plan) -> Model:
     """The model as its own limit model, which takes its values by promoted name."""
     main = plan.models.main
     moved = [*plan.values, *plan.design_names, *plan.random]
@@ -104,35 +104,32 @@ def _whole_model(plan: "Plan") -> "Model":
     return main
 
 
-def _holding(plan: "Plan") -> "Model":
+def _holding(plan: Plan) -> Model:
     """The main model, with the plan's limits as constraints of its own."""
-    from uav_mdo.study._problem import _add_reliability
 
     def make() -> om.Group:
         group = om.Group()
         group.add_subsystem("model", plan.models.main.make(), promotes=["*"])
-        _add_reliability(plan, group)
+        add_reliability(plan, group)
         return group
 
     return replace(plan.models.main, make=make)
 
 
 def _accurate(request: Request, entry: ModelError, limit: Limit) -> om.Problem | None:
-    from uav_mdo.study.models._loading import _as_group, _find, _look_into
-
     reference, options = entry.accurate, entry.accurate_options
     if reference is None:
         if options:
             raise request.source.error(("error", "accurate_options"), "add 'accurate', the model that takes these")
         return None
-    with blaming(request.source, "error"), request.source.at("error", "accurate"):
-        maker = _find(reference, request.source.folder)
+    with locating_errors(request.source, "error"), request.source.at("error", "accurate"):
+        maker = find_model(reference, request.source.folder)
         try:
             made = maker(**deepcopy(options))
         except (TypeError, KeyError) as error:
             raise InputError(f"the model does not take these options: {error}") from None
-        _as_group(made, reference)
-        model = _look_into(lambda: _as_group(maker(**deepcopy(options)), reference))
+        as_group(made, reference)
+        model = inspect_model(lambda: as_group(maker(**deepcopy(options)), reference))
         flown = request.plan.models.flown.variables
         for name in (limit.output, *request.random, *filter(flown.__contains__, request.plan.design_names)):
             find_variable(name, model.variables, "the accurate model")
@@ -161,9 +158,6 @@ def _model_error(request: Request, entry: ModelError, limit: Limit, scales: _Sca
 
 
 def _scales_of(problem: om.Problem, limit: Limit, request: Request) -> _Scales:
-    from uav_mdo.design import declared_variable
-    from uav_mdo.evaluation import ModelVariables
-
     variables, (design, objectives, _) = ModelVariables(problem), problem.driver._declarations()
     return _Scales(
         design={each.name: declared_variable(variables, each).units for each in design},
@@ -173,9 +167,7 @@ def _scales_of(problem: om.Problem, limit: Limit, request: Request) -> _Scales:
     )
 
 
-def _redesign(settings: Redesign, request: Request) -> Entry:
-    from uav_mdo.analyses import plan_redesign
-
+def _analyse(settings: Redesign, request: Request) -> Entry:
     limit = request.plan.limits[settings.limit]
     if not request.plan.optimizes:
         raise InputError("a redesign optimises, so the study needs 'design', and 'minimize' or 'maximize'")
@@ -239,4 +231,4 @@ def _policy(policy: Any, scales: _Scales) -> Entry:
     }
 
 
-REDESIGN = Kind(Redesign, _redesign)
+KIND = Kind(Redesign, _analyse)

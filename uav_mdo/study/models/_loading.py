@@ -14,13 +14,12 @@ from openmdao.utils.units import is_compatible
 
 from uav_mdo._errors import InputError, ResourceError, nearest_hint
 from uav_mdo.evaluation import has_one_node
-from uav_mdo.study._error_location import blaming
+from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study.models._code import forget_code, model_file, noting_imports
-from uav_mdo.study.models._variables import ModelVariable, model_variables
-from uav_mdo.study.record._vehicle import multirotor_in
+from uav_mdo.study.models._variable_info import VariableInfo, describe_variables
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import Study
-from uav_mdo.vehicle import FlightGroup
+from uav_mdo.vehicle import FlightGroup, MultirotorSizing
 
 
 @dataclass(frozen=True)
@@ -32,8 +31,8 @@ class _Maker:
     options: Mapping[str, Any]
     found: Callable[..., Any]
 
-    def __call__(self) -> Any:
-        return _as_group(self.found(**deepcopy(self.options)), self.reference)
+    def __call__(self) -> om.Group:
+        return as_group(self.found(**deepcopy(self.options)), self.reference)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _found_again, (self.reference, self.folder, self.options)
@@ -44,7 +43,7 @@ class _Maker:
 
 def _found_again(reference: str, folder: Path, options: Mapping[str, Any]) -> _Maker:
     try:
-        return _Maker(reference, folder, options, _find(reference, folder))
+        return _Maker(reference, folder, options, find_model(reference, folder))
     except InputError as error:
         raise ResourceError(f"a worker cannot load the model, which it needs at the same path: {error}") from None
 
@@ -53,8 +52,8 @@ def _found_again(reference: str, folder: Path, options: Mapping[str, Any]) -> _M
 class Model:
     """`make` returns a new group. `design`, `objectives` and `constraints` name what the group declares itself."""
 
-    make: Callable[[], Any]
-    variables: Mapping[str, ModelVariable]
+    make: Callable[[], om.Group]
+    variables: Mapping[str, VariableInfo]
     subsystems: tuple[str, ...]
     design: tuple[str, ...]
     objectives: tuple[str, ...]
@@ -73,7 +72,7 @@ class Models:
         return self.limit or self.main
 
     @property
-    def variables(self) -> dict[str, ModelVariable]:
+    def variables(self) -> dict[str, VariableInfo]:
         """The main model's variables, and the inputs that only the limit model has."""
         own = {name: each for name, each in self.flown.variables.items() if each.unconnected}
         return {**self.main.variables, **{name: own[name] for name in own if name not in self.main.variables}}
@@ -84,13 +83,13 @@ def load_models(source: Source, study: Study) -> Models:
     folder = source.folder.absolute()
 
     def load(key: str, reference: str, options: Mapping[str, Any]) -> Model:
-        with blaming(source, key), source.at(key), noting_imports():
-            maker = _find(reference, source.folder)
+        with locating_errors(source, key), source.at(key), noting_imports():
+            maker = find_model(reference, source.folder)
             if isinstance(maker, type) and issubclass(maker, FlightGroup):  # it must fly the vehicle that was sized
                 shared = (*maker.shared_options, *maker.disciplines)
                 options = {**{name: value for name, value in study.model_options.items() if name in shared}, **options}
             _check_options(maker, options, source, f"{key}_options")
-            return _look_into(_Maker(reference, folder, options, maker))
+            return inspect_model(_Maker(reference, folder, options, maker))
 
     if study.limit_model is None and study.limit_model_options:
         raise source.error(("limit_model_options",), "there is no 'limit_model' to take them: add it, or remove these")
@@ -116,10 +115,10 @@ def _check_shared(main: Model, limit: Model) -> None:
             raise InputError(f"'{name}' differs in shape or kind of units between the two models: make them agree")
 
 
-def _find(reference: str, folder: Path) -> Callable[..., Any]:
+def find_model(reference: str, folder: Path) -> Callable[..., Any]:
     file, _, name = (part.strip() for part in reference.rpartition(":"))
     if file.endswith(".py"):
-        makers = {key: value for key, value in vars(model_file(beside(folder, file))).items() if callable(value)}
+        makers = {key: value for key, value in vars(model_file(named_path(folder, file))).items() if callable(value)}
         if name not in makers:
             raise InputError(f"{file} has no class or function '{name}'; {nearest_hint(name, makers)}")
         return makers[name]
@@ -139,7 +138,7 @@ def _find(reference: str, folder: Path) -> Callable[..., Any]:
     return maker
 
 
-def beside(folder: Path, written: str) -> Path:
+def named_path(folder: Path, written: str) -> Path:
     """The path of a file that a study names, which may have been written on Windows."""
     return folder / written.replace("\\", "/")
 
@@ -162,7 +161,7 @@ def _check_options(maker: Any, options: Mapping[str, Any], source: Source, key: 
                 raise source.error((key, name), error) from None
 
 
-def _as_group(made: Any, reference: str) -> Any:
+def as_group(made: Any, reference: str) -> om.Group:
     if isinstance(made, om.Group):
         return made
     if not isinstance(made, System):
@@ -184,12 +183,12 @@ class _Wrapped(om.Group):
             self._component.options["num_nodes"] = self.options["num_nodes"]
 
 
-def _look_into(make: Callable[[], Any]) -> Model:
+def inspect_model(make: Callable[[], om.Group]) -> Model:
     problem = om.Problem(make(), reports=False)
     problem.setup()
     problem.final_setup()
     model = problem.model
-    variables = model_variables(problem)
+    variables = describe_variables(problem)
     names = {model.get_source(name): name for name, each in variables.items() if each.fed_by is None}
     return Model(
         make=make,
@@ -200,3 +199,9 @@ def _look_into(make: Callable[[], Any]) -> Model:
         constraints=tuple(names[meta["source"]] for meta in model.get_constraints().values()),
         is_multirotor=multirotor_in(model) is not None,
     )
+
+
+def multirotor_in(model: om.Group) -> MultirotorSizing | None:
+    """The one multirotor of a model that is set up."""
+    found = list(model.system_iter(include_self=True, typ=MultirotorSizing))
+    return found[0] if len(found) == 1 else None

@@ -9,19 +9,19 @@ from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.evaluation import read_units
 from uav_mdo.files import convert, factor_and_offset, quoted, read_amount
-from uav_mdo.study.models._variables import ModelVariable
+from uav_mdo.study.models._variable_info import VariableInfo
 from uav_mdo.uncertainty import spread_over
 
-Variables = Mapping[str, ModelVariable]
+Variables = Mapping[str, VariableInfo]
 
 
-def find_variable(name: str, variables: Variables, owner: str = "the model") -> ModelVariable:
+def find_variable(name: str, variables: Variables, owner: str = "the model") -> VariableInfo:
     if name not in variables:
         raise InputError(f"{owner} has no variable {quoted(name)}; {nearest_hint(name[:200], variables)}")
     return variables[name]
 
 
-def find_input(name: str, variables: Variables, owner: str = "the model") -> ModelVariable:
+def find_input(name: str, variables: Variables, owner: str = "the model") -> VariableInfo:
     if name not in variables:
         free = [known for known, variable in variables.items() if variable.free]
         raise InputError(f"{owner} has no input {quoted(name)}; {nearest_hint(name[:200], free)}")
@@ -33,18 +33,18 @@ def find_input(name: str, variables: Variables, owner: str = "the model") -> Mod
     return variable
 
 
-def check_bare_units(units: str | None, variable: ModelVariable) -> None:
+def check_bare_units(units: str | None, variable: VariableInfo) -> None:
     if units is not None:
         factor_and_offset(read_units(units), variable.units)
 
 
-def input_value(amount: Any, variable: ModelVariable, bare: str | None = None) -> Floats:
+def input_value(amount: Any, variable: VariableInfo, bare: str | None = None) -> Floats:
     """An amount in the variable's units and shape, and within its valid range."""
     value = read_amount(amount, variable.units, bare=bare)
     return valid_value(value, variable)
 
 
-def valid_value(value: Floats | float, variable: ModelVariable) -> Floats:
+def valid_value(value: Floats | float, variable: VariableInfo) -> Floats:
     shape = variable.value.shape
     shaped = spread_over(value, shape, "the value").reshape(shape)
     if variable.declaration is not None:
@@ -52,14 +52,14 @@ def valid_value(value: Floats | float, variable: ModelVariable) -> Floats:
     return shaped
 
 
-def bound_value(amount: Any, variable: ModelVariable, bare: str | None, indices: list[int] | None) -> Floats:
+def bound_value(amount: Any, variable: VariableInfo, bare: str | None, indices: list[int] | None) -> Floats:
     """A bound in the variable's units: one number, or one for each entry that it applies to."""
     value = read_amount(amount, variable.units, bare=bare)
     shape = variable.value.shape if indices is None else (len(indices),)
     return spread_over(value, shape, "the bound") if value.size > 1 else value.reshape(())
 
 
-def checked_indices(indices: list[int] | None, variable: ModelVariable) -> list[int] | None:
+def checked_indices(indices: list[int] | None, variable: VariableInfo) -> list[int] | None:
     size = variable.value.size
     for index in indices or ():
         if not -size <= index < size:
@@ -67,13 +67,13 @@ def checked_indices(indices: list[int] | None, variable: ModelVariable) -> list[
     return indices and [index % size for index in indices]
 
 
-def check_order(lower: Floats | None, upper: Floats | None, variable: ModelVariable) -> None:
+def check_order(lower: Floats | None, upper: Floats | None, variable: VariableInfo) -> None:
     if lower is not None and upper is not None and np.any(lower >= upper):
         low, high = (shown(bound, variable) for bound in (lower, upper))
         raise InputError(f"lower ({low}) must be below upper ({high}): swap or mend them")
 
 
-def shown(value: Any, variable: ModelVariable) -> str:
+def shown(value: Any, variable: VariableInfo) -> str:
     entries = np.ravel(value)
     numbers = ", ".join(f"{entry:.9g}" for entry in entries[:6]) + ", ..." * (entries.size > 6)
     return f"{numbers if entries.size == 1 else f'[{numbers}]'} {variable.units or ''}".strip()

@@ -12,8 +12,8 @@ from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.files import MAX_DEPTH, Element, quoted, read_elements, starts_with_number
 from uav_mdo.results import is_outcome
-from uav_mdo.study.models._loading import Models, beside
-from uav_mdo.study.models._variables import ModelVariable
+from uav_mdo.study.models._loading import Models, named_path
+from uav_mdo.study.models._variable_info import VariableInfo
 from uav_mdo.study.planning._entries import check_bare_units, input_value
 from uav_mdo.study.schema._source import LocatedError, Source
 from uav_mdo.study.schema._study import Study
@@ -35,7 +35,7 @@ def read_input_file(source: Source, study: Study, models: Models) -> FileInputs:
     if study.input_file is None:
         return found
     with source.at("input_file"):
-        elements = read_elements(beside(source.folder, study.input_file))
+        elements = read_elements(named_path(source.folder, study.input_file))
     variables = {**models.flown.variables, **models.variables}
     own = {*study.inputs, *(name for name, entry in study.design.items() if entry.start is not None)}
     remarks: dict[str, list[str]] = {}
@@ -55,7 +55,7 @@ def read_input_file(source: Source, study: Study, models: Models) -> FileInputs:
     return found
 
 
-def _why_unused(element: Element, variable: ModelVariable | None, is_set: bool) -> str:
+def _why_unused(element: Element, variable: VariableInfo | None, is_set: bool) -> str:
     if (variable is None and is_outcome(element.name)) or (variable and not variable.free):
         return "is a result and no input, so it is not used"
     if variable:
@@ -65,7 +65,7 @@ def _why_unused(element: Element, variable: ModelVariable | None, is_set: bool) 
     return _UNKNOWN
 
 
-def _warning(file: str, remark: str, names: list[str], variables: Mapping[str, ModelVariable]) -> str:
+def _warning(file: str, remark: str, names: list[str], variables: Mapping[str, VariableInfo]) -> str:
     def with_hint(name: str) -> str:
         inputs = [key for key, each in variables.items() if each.free]
         hint = nearest_hint(name[:200], inputs) if remark == _UNKNOWN else ""
@@ -77,7 +77,7 @@ def _warning(file: str, remark: str, names: list[str], variables: Mapping[str, M
     )
 
 
-def _value(element: Element, variable: ModelVariable) -> Floats:
+def _value(element: Element, variable: VariableInfo) -> Floats:
     try:
         check_bare_units(element.units, variable)
         return input_value(_amount(element.text, element.units), variable, element.units)

@@ -13,17 +13,16 @@ from uav_mdo.study.planning._entries import (
     checked_indices,
     find_variable,
 )
-from uav_mdo.study.schema import _study as _schema
 from uav_mdo.study.schema._source import Source
+from uav_mdo.study.schema._study import Constraint
+from uav_mdo.study.schema._study import Limit as LimitEntry
 from uav_mdo.uncertainty import AllOf, AnyLimit, AnyOf, Limit
 
 _TARGETS = {"pf", "beta", "pf_per_hour"}
 _SYSTEMS = {"any_of": AnyOf, "all_of": AllOf}
 
 
-def plan_limit(
-    source: Source, at: Location, entry: _schema.Limit, models: Models, hours: float | None = None
-) -> AnyLimit:
+def plan_limit(source: Source, at: Location, entry: LimitEntry, models: Models, hours: float | None = None) -> AnyLimit:
     """A target per flight hour becomes that of a flight of these `hours`."""
     if entry.pf_per_hour is not None:
         if hours is None:
@@ -49,7 +48,7 @@ def plan_limit(
         return _SYSTEMS[system](*members, pf=entry.pf, beta=entry.beta, name=name)
 
 
-def _plain_limit(source: Source, at: Location, entry: _schema.Limit, variables: Variables, owner: str) -> Limit:
+def _plain_limit(source: Source, at: Location, entry: LimitEntry, variables: Variables, owner: str) -> Limit:
     with source.at(*at):
         output = find_variable(str(at[-1]) if entry.output is None else entry.output, variables, owner)
         check_bare_units(entry.units, output)
@@ -67,7 +66,7 @@ def _plain_limit(source: Source, at: Location, entry: _schema.Limit, variables: 
         return Limit(output.name, **bounds, pf=entry.pf, beta=entry.beta, indices=indices, name=str(at[-1]))
 
 
-def plan_constraint(source: Source, name: str, entry: _schema.Constraint, models: Models) -> dict[str, Any]:
+def plan_constraint(source: Source, name: str, entry: Constraint, models: Models) -> dict[str, Any]:
     """The arguments of `add_constraint`."""
     with source.at("constraints", name):
         if name not in models.variables and name in models.flown.variables:

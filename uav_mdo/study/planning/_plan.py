@@ -1,6 +1,6 @@
 """A study checked against its models, with every amount in the model's units. Nothing has been run yet."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,10 +12,8 @@ from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.evaluation import Method
 from uav_mdo.files import Location, convert, is_xml_name, quoted
 from uav_mdo.report import listed
-from uav_mdo.results import limit_path, output_name
+from uav_mdo.results import LARGEST_ARRAY, limit_path, output_name
 from uav_mdo.safety import Layout
-from uav_mdo.study.analyses import KINDS
-from uav_mdo.study.analyses._kind import Settings
 from uav_mdo.study.models._loading import Models
 from uav_mdo.study.planning._entries import (
     check_bare_units,
@@ -29,8 +27,7 @@ from uav_mdo.study.planning._entries import (
 from uav_mdo.study.planning._input_file import read_input_file
 from uav_mdo.study.planning._limits import plan_constraint, plan_limit
 from uav_mdo.study.planning._random import plan_law
-from uav_mdo.study.record._describe import LARGEST_ARRAY
-from uav_mdo.study.schema._section import validated
+from uav_mdo.study.schema._analysis import Settings
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import Study, read_study
 from uav_mdo.uncertainty import AllOf, AnyLimit, Interval, Law, RandomInputs, StandardMap
@@ -79,7 +76,8 @@ class Plan:
         return replace(self, values=values)
 
 
-def make_plan(source: Source, models: Models) -> Plan:
+def make_plan(source: Source, models: Models, plan_analyses: Callable[[Plan], None]) -> Plan:
+    """`plan_analyses` is an argument since the analyses are themselves built on plans."""
     study = read_study(source)
     has_objective = bool(study.minimize or study.maximize or models.main.objectives)
     wanted = has_objective or bool(study.design) if study.optimize is None else study.optimize
@@ -96,10 +94,10 @@ def make_plan(source: Source, models: Models) -> Plan:
             _add_design_variable(plan, name)
     _check_objective(plan)
     plan.constraints = {name: plan_constraint(source, name, entry, models) for name, entry in study.constraints.items()}
-    _add_random(plan)
+    add_random(plan)
     for name, entry in study.limits.items():  # an hour stands in for the flight time until a design gives it
         plan.limits[name] = plan_limit(source, ("limits", name), entry, models, hours=1.0)
-    _add_analyses(plan)
+    plan_analyses(plan)
     _check_flight_time(plan)
     _check_sampler(plan)
     _check_layouts(plan)
@@ -165,7 +163,7 @@ def _check_objective(plan: Plan) -> None:
         raise plan.source.error(tuple(given), "there is nothing to vary: add 'design', or write 'optimize: false'")
 
 
-def _add_random(plan: Plan) -> None:
+def add_random(plan: Plan) -> None:
     source, models = plan.source, plan.models
     laws = {}
     for name, entry in plan.study.random.items():
@@ -210,24 +208,6 @@ def _centre(plan: Plan, name: str, law: Law | Interval) -> None:
 def _centre_of(plan: Plan, name: str, law: Law | Interval) -> Floats:
     variable = plan.models.variables[name]
     return convert(plan.values.get(name, variable.value), variable.units, law.units)
-
-
-def _add_analyses(plan: Plan) -> None:
-    entries = plan.study.analyses or (["assess"] if plan.limits and not plan.optimizes else [])
-    for index, entry in enumerate(entries):
-        data = {"kind": entry} if isinstance(entry, str) else entry
-        with plan.source.at("analyses", index):
-            if not isinstance(data, dict) or not isinstance(data.get("kind"), str):
-                raise InputError("give a kind of analysis, like assess or {kind: assess, method: form}")
-            if data["kind"] not in KINDS:
-                raise InputError(f"unknown kind {quoted(data['kind'])}; {nearest_hint(data['kind'], KINDS)}")
-            kind = KINDS[data["kind"]]
-            settings = validated(kind.settings, data, plan.source, ("analyses", index))
-            for name in settings.named_limits():
-                if name not in plan.limits:
-                    raise InputError(f"the study has no limit {quoted(name)}; {nearest_hint(name, plan.limits)}")
-            kind.check(settings, plan)
-        plan.analyses.append(settings)
 
 
 def _check_flight_time(plan: Plan) -> None:

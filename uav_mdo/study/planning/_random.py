@@ -9,8 +9,8 @@ from typing import Any
 from uav_mdo._errors import InputError
 from uav_mdo.evaluation import read_units
 from uav_mdo.files import convert, factor_and_offset, read_amount, read_column, written_units
-from uav_mdo.study.models._loading import beside
-from uav_mdo.study.models._variables import ModelVariable
+from uav_mdo.study.models._loading import named_path
+from uav_mdo.study.models._variable_info import VariableInfo
 from uav_mdo.study.planning._entries import check_bare_units
 from uav_mdo.study.schema._laws import RandomInput
 from uav_mdo.study.schema._source import Source
@@ -29,7 +29,7 @@ class PlannedLaw:
     warnings: tuple[str, ...] = ()
 
 
-def plan_law(source: Source, entry: RandomInput, variable: ModelVariable) -> PlannedLaw:
+def plan_law(source: Source, entry: RandomInput, variable: VariableInfo) -> PlannedLaw:
     at = ("random", variable.name)
     with source.at(*at, "units"):
         check_bare_units(entry.units, variable)
@@ -51,13 +51,13 @@ def plan_law(source: Source, entry: RandomInput, variable: ModelVariable) -> Pla
         return PlannedLaw(as_law({**({"law": name} if name else {}), **parameters, "units": units}))
 
 
-def _law_units(entry: RandomInput, variable: ModelVariable) -> str | None:
+def _law_units(entry: RandomInput, variable: VariableInfo) -> str | None:
     """The variable's units, unless the law is written on a scale with another zero: 10 % of 20 degC is 2 K."""
     written = written_units(entry.mean) or (read_units(entry.units) if entry.units else None)
     return written if written and factor_and_offset(written, variable.units)[1] else variable.units
 
 
-def _parameter(key: str, amount: Any, bare: str | None, units: str | None, variable: ModelVariable) -> Any:
+def _parameter(key: str, amount: Any, bare: str | None, units: str | None, variable: VariableInfo) -> Any:
     if key == "cov":
         return read_amount(amount, None)
     if key == "std" and variable.units is None and written_units(amount) == "percent":
@@ -65,10 +65,10 @@ def _parameter(key: str, amount: Any, bare: str | None, units: str | None, varia
     return read_amount(amount, units, bare=None if bare == units else bare, difference=key == "std")
 
 
-def _fitted(source: Source, entry: RandomInput, law: str | None, variable: ModelVariable) -> PlannedLaw:
+def _fitted(source: Source, entry: RandomInput, law: str | None, variable: VariableInfo) -> PlannedLaw:
     if entry.column is None:
         raise InputError("add the key 'column', with the heading of the measurements")
-    path = beside(source.folder, entry.data or "")
+    path = named_path(source.folder, entry.data or "")
     try:
         version = path.resolve(), path.stat().st_mtime_ns, path.stat().st_size
     except (OSError, ValueError):

@@ -10,7 +10,7 @@ from uav_mdo.design import Cycle, Solution, declared_variable, reliability_comps
 from uav_mdo.evaluation import Evaluator, ModelVariables, Variable, borrowed
 from uav_mdo.files import si_quantity, si_units, to_si
 from uav_mdo.results import complete_results
-from uav_mdo.study.record._cycles import cycle_standing
+from uav_mdo.study.record._cycles import cycle_margins
 from uav_mdo.study.record._describe import (
     describe_model,
     describe_optimisation,
@@ -64,9 +64,9 @@ def collect_results(
         _add_reliability(results, evaluator, solution, units)
     targets = {name: limit["target_beta"] for name, limit in results["limits"].items()}
     for entry, cycle in zip(results["history"], solution.history, strict=True):
-        entry |= cycle_standing(cycle, targets)
+        entry |= cycle_margins(cycle, targets)
     if solution.deterministic:
-        results["deterministic"] |= cycle_standing(solution.deterministic, targets)
+        results["deterministic"] |= cycle_margins(solution.deterministic, targets)
     if pictures and may_run and options["verify"] != "off" and solution.status != "not_converged":
         with borrowed(problem):
             add_limit_states(results["limits"], evaluators, solution, results["seed"])

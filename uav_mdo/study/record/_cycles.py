@@ -12,7 +12,7 @@ from uav_mdo.design import Cycle
 _AT_TARGET = 0.01
 
 
-def cycle_standing(cycle: Cycle, target_betas: Mapping[str, float | None]) -> dict[str, Any]:
+def cycle_margins(cycle: Cycle, target_betas: Mapping[str, float | None]) -> dict[str, Any]:
     targets = {name: beta for name, beta in target_betas.items() if beta is not None and name in cycle.betas}
     margins = {name: cycle.betas[name] - beta for name, beta in targets.items()}
     return {

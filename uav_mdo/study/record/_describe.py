@@ -10,11 +10,11 @@ import openmdao.api as om
 from uav_mdo.design import declared_variable, reliability_comps
 from uav_mdo.evaluation import Declared, Evaluator, ModelVariables, ProblemRunner, is_failed_run
 from uav_mdo.files import si_quantity, si_units, to_si
-from uav_mdo.study.models._variables import model_variables
+from uav_mdo.results import LARGEST_ARRAY
+from uav_mdo.study.models._variable_info import describe_variables
 from uav_mdo.uncertainty import Interval, spread_over
 from uav_mdo.vehicle import MASS_BREAKDOWN
 
-LARGEST_ARRAY = 1000
 _TOLERANCE = 1e-5
 _PACKAGES = ("uav_mdo", "openmdao", "numpy", "scipy", "openturns")
 
@@ -41,7 +41,9 @@ def versions() -> dict[str, str]:
 
 
 def describe_model(problem: om.Problem) -> dict[str, Any]:
-    kept = [each for each in model_variables(problem).values() if each.value.size <= LARGEST_ARRAY and not each.fed_by]
+    kept = [
+        each for each in describe_variables(problem).values() if each.value.size <= LARGEST_ARRAY and not each.fed_by
+    ]
     quantities = {each.name: (each.free, si_quantity(each.value, each.units)) for each in kept}
     return {
         "format": 1,

@@ -42,7 +42,7 @@ def judge(sizing: MultirotorSizing, plan: Plan, results: Results) -> dict[str, A
     }
     severity = plan.study.compare.energy_severity
     passed, words = _against_limits(risks, severity)
-    doubts = {
+    caveats = {
         "the risk of running out of energy is not known: that takes random inputs and a limit on "
         f"'{_ENERGY[0]}'": not energy,
         "the risk is within its sampling error of the limit": not _against_limits(highest, severity)[0],
@@ -51,9 +51,9 @@ def judge(sizing: MultirotorSizing, plan: Plan, results: Results) -> dict[str, A
         f"the objectives hold only under {MAX_SPAN:g} m and {MAX_MASS:g} kg": (layout["span"] or 0) >= MAX_SPAN
         or (layout["mass"] or 0) >= MAX_MASS,
     }
-    doubt = next((text for text, applies in doubts.items() if applies), None) if passed else None
-    reason = f"Hardware passes, {'and' if passed and not doubt else 'but'} {doubt or words}."
-    return {**risks, "hardware_passed": True, "passed": None if doubt else passed, "reason": reason}
+    caveat = next((text for text, applies in caveats.items() if applies), None) if passed else None
+    reason = f"Hardware passes, {'and' if passed and not caveat else 'but'} {caveat or words}."
+    return {**risks, "hardware_passed": True, "passed": None if caveat else passed, "reason": reason}
 
 
 def _estimates(plan: Plan, results: Results, outputs: tuple[str, ...]) -> list[Results]:

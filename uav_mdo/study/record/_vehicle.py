@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from uav_mdo.study.models._loading import multirotor_in
 from uav_mdo.vehicle import (
     ARM_LENGTH,
     DIAMETER,
@@ -20,12 +21,6 @@ from uav_mdo.vehicle import (
 )
 
 _FIGURES = {"mass": MTOW, "span": SPAN, "flight_time": FLIGHT_TIME, "hardware_risk": LOSS_RATE}
-
-
-def multirotor_in(model: om.Group) -> MultirotorSizing | None:
-    """The one multirotor of a model that is set up."""
-    found = list(model.system_iter(include_self=True, typ=MultirotorSizing))
-    return found[0] if len(found) == 1 else None
 
 
 def figure(sizing: MultirotorSizing, variable: Variable) -> float | None:

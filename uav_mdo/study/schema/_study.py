@@ -1,12 +1,9 @@
 """Format 1 of the study file. A key may be added; none may be removed or change its meaning."""
 
-from functools import reduce
-from operator import or_
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, create_model
+from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from uav_mdo.study.analyses import KINDS
 from uav_mdo.study.schema._laws import BARE_UNITS, RandomInput
 from uav_mdo.study.schema._section import Amount, Count, Indices, Number, Section, Seed, Units, validated
 from uav_mdo.study.schema._source import Source
@@ -105,10 +102,3 @@ def read_study(source: Source) -> Study:
     # A section with nothing under it is an empty one.
     given = {key: value for key, value in source.data.items() if value is not None or key not in Study.model_fields}
     return validated(Study, given, source)
-
-
-def json_schema() -> dict[str, Any]:
-    """The JSON Schema of a study file, for editors."""
-    analysis: Any = reduce(or_, [kind.settings for kind in KINDS.values()], Literal[tuple(KINDS)])
-    study = create_model("Study", __base__=Study, __doc__=Study.__doc__, analyses=(list[analysis], []))
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **study.model_json_schema()}

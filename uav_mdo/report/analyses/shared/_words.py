@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from uav_mdo.report._blocks import Block, Fold, Picture, Table
-from uav_mdo.report._words import Results, counted, number
+from uav_mdo.report._blocks import Block, Fold, Picture, Table, Text
+from uav_mdo.report._words import Results, counted, number, probability
 from uav_mdo.report._words import amount as si_amount
 from uav_mdo.report.figures._canvas import MOST_ROWS
 
@@ -77,3 +77,11 @@ def pictures_by_entry(
         )
         for entry in entries[:_MOST_ENTRIES_DRAWN]
     ]
+
+
+def moment_blocks(result: Results, subject: str) -> list[Block]:
+    if result["mean"] is None:
+        return []
+    is_pf = result.get("of_pf") and not isinstance(result["mean"], list)
+    mean, std = (probability(result[key]) if is_pf else amount(result[key], result["units"]) for key in ("mean", "std"))
+    return [Text(f"{subject} has a mean of {mean} and a standard deviation of {std}.")]

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import openmdao.api as om
 
 from uav_mdo.vehicle import MultirotorSizing, read_legs, result_warnings
 
 
-def replaced_inputs(problem: Any, before: Mapping[str, Any], designed: Sequence[str]) -> Iterator[str]:
+def replaced_inputs(problem: om.Problem, before: Mapping[str, Any], designed: Sequence[str]) -> Iterator[str]:
     """An input file lists every input, so a law's own mean cannot be refused for differing from it, as in a study."""
     for name, variable in before.items():
         if variable.free and (source := problem.model.get_source(name)) not in designed:
@@ -18,14 +19,14 @@ def replaced_inputs(problem: Any, before: Mapping[str, Any], designed: Sequence[
                 yield f"'{name}' is {given} in the input file, but the mean of its law, {used}, is used instead."
 
 
-def vehicle_doubts(problem: Any, designed: Sequence[str]) -> Iterator[str]:
+def vehicle_warnings(problem: om.Problem, designed: Sequence[str]) -> Iterator[str]:
     for sizing in problem.model.system_iter(recurse=True, typ=MultirotorSizing):
         if sizing.options["legs"] is not None:
             yield from _overridden_legs(problem, sizing, designed)
-    yield from (f"{doubt[0].upper()}{doubt[1:]}." for doubt in result_warnings(problem))
+    yield from (f"{warning[0].upper()}{warning[1:]}." for warning in result_warnings(problem))
 
 
-def _overridden_legs(problem: Any, sizing: MultirotorSizing, designed: Sequence[str]) -> Iterator[str]:
+def _overridden_legs(problem: om.Problem, sizing: MultirotorSizing, designed: Sequence[str]) -> Iterator[str]:
     for leg in read_legs(sizing.options["legs"]):
         for number in leg.numbers.values():
             try:

@@ -1,38 +1,23 @@
-"""`pbox` and `qmu`: outputs and margins under laws and intervals together."""
+"""`qmu`: each margin against its uncertainty."""
 
 from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
 from pydantic import Field
 
+from uav_mdo.analyses import qmu
 from uav_mdo.files import si_units, to_si
-from uav_mdo.study.analyses._assess import OfLimits
-from uav_mdo.study.analyses._kind import Entry, Kind, Share, fields_of, outcome
-from uav_mdo.study.analyses._request import Request, within
-from uav_mdo.study.analyses._sensitivity import Fitting, entries_of
+from uav_mdo.study.analyses.shared._estimating import OfLimits
+from uav_mdo.study.analyses.shared._fitting import Propagating
+from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome
+from uav_mdo.study.analyses.shared._request import Request, own_limit, within
+from uav_mdo.study.planning._random import plan_law
+from uav_mdo.study.schema._analysis import Share
 from uav_mdo.study.schema._laws import RandomInput
 from uav_mdo.study.schema._section import Amount, Indices, Number, Section, Units, validated
 from uav_mdo.uncertainty import Limit
 
 _BOUND = "An amount, another output's name, or a law or interval written as under 'random'."
-
-
-class Propagating(Fitting):
-    method: Literal["auto", "chaos", "sampling"] = "auto"
-    search: Literal["optimisation", "optimization", "sampling"] = "optimisation"
-
-    def propagation(self, request: Request) -> dict[str, Any]:
-        return {**self.given("method search"), **self.fitting(request)}
-
-
-class PBox(Propagating):
-    kind: Literal["pbox"]
-    output: str
-    levels: list[Share] | None = Field(None, min_length=1, max_length=200, description="Cumulative probabilities.")
-
-    def heading(self) -> str:
-        return f"P-box of {self.output}"
 
 
 class Gate(Section):
@@ -53,40 +38,7 @@ class Qmu(Propagating, OfLimits):
         return "Margins against uncertainties (QMU)"
 
 
-def _pbox(settings: PBox, request: Request) -> Entry:
-    from uav_mdo.analyses import pbox
-
-    output = request.variable(settings.output, "output").name
-    levels: Entry = {"levels": sorted(set(settings.levels))} if settings.levels else {}
-    box = pbox(request.model, request.random, output, **levels, **settings.propagation(request))
-    count, rows = len(box.levels), []
-    for place, entry in entries_of(box.lower.size // count):
-        for k, level in enumerate(box.levels):
-            at = (k, *np.unravel_index(place, box.lower.shape[1:])) if box.lower.ndim > 1 else (k,)
-            row = {"entry": entry, "level": level}
-            row |= {side: to_si(getattr(box, side)[at], box.units) for side in ("lower", "upper")}
-            row["units"] = si_units(box.units)
-            for key in ("lower_at", "upper_at"):
-                row[key] = request.quantities({name: values[at] for name, values in getattr(box, key).items()})
-            rows.append(row)
-    result = {**fields_of(box, "output method degree validation_error"), "units": si_units(box.units)}
-    return {**outcome(box), "result": {**result, "quantiles": rows}}
-
-
-def own_limit(request: Request, name: str, written: dict[str, Any], *at: str) -> Limit:
-    """A limit that only this entry has, from its keys as a study's limit has them."""
-    from uav_mdo.study.planning._limits import plan_limit
-    from uav_mdo.study.schema import _study as _schema
-
-    source = within(request.source, *at, skipped=1)
-    limit = plan_limit(source, (name,), validated(_schema.Limit, written, source, (name,)), request.plan.models)
-    assert isinstance(limit, Limit)
-    return limit
-
-
 def _gate_limit(request: Request, name: str, gate: Gate) -> Limit:
-    from uav_mdo.study.planning._random import plan_law
-
     written = gate.model_dump(exclude_none=True)
     laws: dict[str, Any] = {}
     output = request.variable(gate.output or name, "gates", name)
@@ -100,9 +52,7 @@ def _gate_limit(request: Request, name: str, gate: Gate) -> Limit:
     return replace(own_limit(request, name, written, "gates", name), **laws)
 
 
-def _qmu(settings: Qmu, request: Request) -> Entry:
-    from uav_mdo.analyses import qmu
-
+def _analyse(settings: Qmu, request: Request) -> Entry:
     limits = list(settings.chosen(request).values()) if settings.limits or not settings.gates else []
     limits += [_gate_limit(request, name, gate) for name, gate in settings.gates.items()]
     found = qmu(request.model, request.random, limits, settings.confidence, **settings.propagation(request))
@@ -125,5 +75,4 @@ def _qmu(settings: Qmu, request: Request) -> Entry:
     return {**outcome(found), "concern": "" if gates[0]["met"] or not found.converged else short, "result": result}
 
 
-PBOX = Kind(PBox, _pbox)
-QMU = Kind(Qmu, _qmu)
+KIND = Kind(Qmu, _analyse)

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from uav_mdo.report._blocks import Cell, Fold, Table, Text
 from uav_mdo.report._words import Results, listed
 from uav_mdo.report.analyses._registry import caveat_blocks, own_blocks
-from uav_mdo.report.sections._limits import _remarks
+from uav_mdo.report.sections._limits import limit_remarks
 
 
 def terminal_parts(analysis: Results) -> Iterator[Text | list[list[str]]]:
     """Lines of text, and tables as rows whose first is the header."""
     is_below_table = False
     own_laws = [Text(f"With its own laws for {listed(analysis['random'], 8)}.")] if analysis["random"] else []
-    remarks = [Text(each.text) if isinstance(each, Text) else each for each in _remarks(analysis["limits"])]
+    remarks = [Text(each.text) if isinstance(each, Text) else each for each in limit_remarks(analysis["limits"])]
     for block in (*caveat_blocks(analysis), *own_laws, *remarks, *own_blocks(analysis)):
         if isinstance(block, Table) and block.rows:
             is_below_table = True

@@ -3,24 +3,28 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import openmdao.api as om
 
 from uav_mdo._errors import InputError
+from uav_mdo.analyses import evaluating
 from uav_mdo.files import Location, convert, read_amount, si_quantity
-from uav_mdo.study._error_location import blaming
+from uav_mdo.study._error_location import locating_errors
+from uav_mdo.study._problem import Subject
 from uav_mdo.study._progress import Progress
-from uav_mdo.study.models._variables import ModelVariable
+from uav_mdo.study.models._variable_info import VariableInfo
 from uav_mdo.study.planning._entries import find_variable
+from uav_mdo.study.planning._limits import plan_limit
+from uav_mdo.study.planning._plan import Plan, add_random
+from uav_mdo.study.record._describe import describe_random
+from uav_mdo.study.schema._analysis import Settings
 from uav_mdo.study.schema._laws import RandomInput
+from uav_mdo.study.schema._section import validated
 from uav_mdo.study.schema._source import LocatedError, Source
-from uav_mdo.uncertainty import RandomInputs
-
-if TYPE_CHECKING:
-    from uav_mdo.study.analyses._kind import Settings, Subject
-    from uav_mdo.study.planning._plan import Plan
+from uav_mdo.study.schema._study import Limit as LimitEntry
+from uav_mdo.uncertainty import Limit, RandomInputs
 
 
 @dataclass(frozen=True)
@@ -42,9 +46,9 @@ def within(source: Source, *at: str | int, skipped: int = 0) -> Source:
 class Request:
     """`source` locates errors from the entry's own keys on. `random` has the study's laws and the entry's `own`."""
 
-    plan: "Plan"
+    plan: Plan
     source: Source
-    model: Any
+    model: om.Problem | Callable[[], om.Group]
     inputs: Mapping[str, Any]
     scope: str | None
     progress: Progress
@@ -64,7 +68,7 @@ class Request:
         units = {name: variable.units for name, variable in self.plan.models.flown.variables.items()}
         return units | {name: law.units for name, law in self.random.items() if law.units}
 
-    def variable(self, name: str, *at: str | int) -> ModelVariable:
+    def variable(self, name: str, *at: str | int) -> VariableInfo:
         models = self.plan.models
         with self.source.at(*at):
             return find_variable(name, models.flown.variables, "the limit model" if models.limit else "the model")
@@ -84,9 +88,6 @@ class Request:
         return {name: si_quantity(value, units[name]) for name, value in values.items()}
 
     def described_laws(self) -> dict[str, Any]:
-        from uav_mdo.analyses import evaluating
-        from uav_mdo.study.record._describe import describe_random
-
         if not self.own:
             return {}
         with evaluating(self.model, self.random, [], **self.session) as evaluator:
@@ -94,9 +95,7 @@ class Request:
         return {name: laws[name] for name in self.own}
 
 
-def new_request(settings: "Settings", subject: "Subject") -> Request:
-    from uav_mdo.study.planning._plan import _add_random
-
+def new_request(settings: Settings, subject: Subject) -> Request:
     plan = subject.plan
     source = within(plan.source, "analyses", len(plan.analyses))  # an entry is checked just before it is appended
     entries = settings.random
@@ -104,7 +103,7 @@ def new_request(settings: "Settings", subject: "Subject") -> Request:
     # The entry's laws are planned as a study's are. Their means may differ from the values that sized the design.
     values = {name: plan.values[name] for name in plan.values if name not in entries or not _has_mean(entries[name])}
     own = replace(plan, source=source, study=study, values=values, fits={}, warnings=[])
-    _add_random(own)
+    add_random(own)
     with source.at("random"):
         random = RandomInputs({**plan.random, **own.random}, plan.random.correlation)
     centred = [name for name, law in own.random.items() if law.mean is not None]
@@ -126,7 +125,7 @@ def _has_mean(entry: RandomInput) -> bool:
     return any(key is not None for key in (entry.mean, entry.lower, entry.data))
 
 
-def _moves_design(name: str, own: "Plan", subject: "Subject") -> bool:
+def _moves_design(name: str, own: Plan, subject: Subject) -> bool:
     was = subject.inputs.get(name)
     return bool(subject.scope) and was is not None and not np.allclose(own.values[name], was, rtol=1e-9, atol=0)
 
@@ -153,10 +152,8 @@ def halted(problem: om.Problem) -> om.Problem:
     return problem
 
 
-def rehearse(analyse: Callable[[Any, Request], object], settings: "Settings", plan: "Plan") -> None:
+def rehearse(analyse: Callable[[Any, Request], object], settings: Settings, plan: Plan) -> None:
     """Start the analysis on a model that cannot run, so that the library's own checks serve `uav-mdo check` too."""
-    from uav_mdo.study.analyses._kind import Subject
-
     problem = om.Problem(plan.models.flown.make(), reports=False)
     problem.setup()
     request = new_request(settings, Subject(plan, halted(problem), _start(plan), plan.study.scope, Progress()))
@@ -166,11 +163,11 @@ def rehearse(analyse: Callable[[Any, Request], object], settings: "Settings", pl
             inputs[name] = np.where(inputs[name] > 0, inputs[name], 1.0)  # the design will give it another value
     # A scope begins with a run of the whole model, before most of the checks.
     scope = None if all(variables[name].free for name in request.random) else request.scope
-    with suppress(_FirstRun), blaming(plan.source), request.source.at():
+    with suppress(_FirstRun), locating_errors(plan.source), request.source.at():
         analyse(settings, replace(request, inputs=inputs, scope=scope, is_rehearsal=True))
 
 
-def _start(plan: "Plan") -> dict[str, Any]:
+def _start(plan: Plan) -> dict[str, Any]:
     inputs, known = {}, plan.models.variables
     for name, variable in plan.models.flown.variables.items():
         if variable.free and name in known:
@@ -178,3 +175,11 @@ def _start(plan: "Plan") -> dict[str, Any]:
             value = convert(value, units or variable.units, variable.units or units)
             inputs[name] = np.reshape(value, variable.value.shape)
     return inputs
+
+
+def own_limit(request: Request, name: str, written: dict[str, Any], *at: str) -> Limit:
+    """A limit that only this entry has, from its keys as a study's limit has them."""
+    source = within(request.source, *at, skipped=1)
+    limit = plan_limit(source, (name,), validated(LimitEntry, written, source, (name,)), request.plan.models)
+    assert isinstance(limit, Limit)
+    return limit

@@ -1,0 +1,1 @@
+from ._driver import SORADriver as SORADriver
