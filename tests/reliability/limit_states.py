@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from benchmarks._function_margins import FunctionMargins
 from benchmarks._probability_cases import all_cases
 from uav_mdo.reliability._estimate import estimate
-from uav_mdo.reliability._function_margins import FunctionMargins
 from uav_mdo.reliability._margins import Event
 
 ONLY = Event((0,))

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import ndtr
 
+from benchmarks._function_margins import FunctionMargins
 from tests.reliability.limit_states import EVERY_METHOD, ONLY, SAMPLERS, assert_agrees, cases, plane, run
 from uav_mdo._errors import InputError
 from uav_mdo.reliability._estimate import estimate
-from uav_mdo.reliability._function_margins import FunctionMargins
 from uav_mdo.reliability._margins import BudgetSpentError, Event
 
 SMALL_CASES = ["saddle", "pass or fail", "crash beside a limit", "either of two pairs", "staircase, 30 inputs"]

@@ -6,10 +6,10 @@ import pytest
 from scipy.special import ndtr
 
 import uav_mdo as um
+from benchmarks._function_margins import FunctionMargins
 from benchmarks._probability_cases import averaged, diagonal, either, tail
 from tests.reliability.limit_states import ONLY, assert_agrees, cases, run
 from uav_mdo.reliability._estimate import estimate
-from uav_mdo.reliability._function_margins import FunctionMargins
 from uav_mdo.reliability._margins import Event
 from uav_mdo.reliability.search._most_probable_point import find_design_point
 

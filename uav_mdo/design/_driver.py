@@ -1,13 +1,15 @@
 """The OpenMDAO driver: it connects a user's problem to the SORA loop."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
+import openmdao.api as om
 from openmdao.core.driver import RecordingDebugging
+from openmdao.core.system import System
 
 from uav_mdo._errors import InputError
 from uav_mdo.design._reliability_comp import ReliabilityComp, reliability_comps
@@ -21,6 +23,7 @@ from uav_mdo.evaluation import (
     Method,
     ModelBuilder,
     ModelVariables,
+    StorePath,
     WholeModelDriver,
     borrowed,
     current_resources,
@@ -30,7 +33,7 @@ from uav_mdo.evaluation import (
     using,
     wants_workers,
 )
-from uav_mdo.uncertainty import as_limits, as_random_inputs, whole_number
+from uav_mdo.uncertainty import AnyLimit, as_limits, as_random_inputs, whole_number
 
 _log = logging.getLogger(__name__)
 _FOR_FASTOAD = "in a FAST-OAD configuration file, write 'uav_mdo.fastoad_plugin: SORADriver' under 'imports:'"
@@ -42,16 +45,89 @@ def _check_verify(name: str, value: Any) -> None:
         raise InputError(f"{name} is {value!r}; choose from {', '.join(map(repr, _VERIFY))}")
 
 
+class DriverOptions(TypedDict, total=False):
+    """The keywords of `SORADriver`, for editors and type checkers. The last two are OpenMDAO's own."""
+
+    random: Mapping[str, Any] | None
+    limits: AnyLimit | Iterable[Any] | None
+    scope: str | None
+    verify: str
+    verify_method: str
+    verify_max_calls: int
+    capacity: Iterable[str] | None
+    seed: int
+    max_cycles: int
+    workers: int | None
+    executor: Any
+    model: System | Callable[[], om.Problem | System] | None
+    store: StorePath | None
+    progress: Callable[[Cycle], object] | None
+    debug_print: list[str]
+    invalid_desvar_behavior: str
+
+
 class SORADriver(WholeModelDriver):
     """Finds the best design that meets its reliability targets, by SORA (Du and Chen, 2004) round SLSQP.
 
     It holds its own `limits`, those of every `ReliabilityComp`, and the model's ordinary constraints, and does its
-    own scaling. After a run the problem holds the final design at nominal values, and `solution` the outcome.
+    own scaling. After a run the problem holds the final design at nominal values. Each keyword is also an option.
+
+    Parameters
+    ----------
+    random : RandomInputs or mapping, optional
+        The distribution of each random input, by name.
+    limits : Limit, list of Limit or mapping, optional
+        The limits, each with its target `pf` or `beta`.
+    scope : str, optional
+        The subsystem that alone sees the draws. By default the whole model does.
+    verify : {"correct", "check", "off"}, default "correct"
+        "check" samples the design that FORM gives, and "correct" also moves it until it meets its targets.
+    verify_method : str, default "auto"
+        The sampler of that check: any of those of `assess`.
+    verify_max_calls : int, default 200000
+        The most model runs for one sampling of one limit.
+    capacity : list of str, optional
+        For the samplers "separable" and "active": the random inputs that are cheap to vary.
+    seed : int, default 0
+        The seed of the sampling.
+    max_cycles : int, default 100
+        The most cycles before each sampling.
+    workers : int, optional
+        The number of local processes for the searches and the sampling.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Workers of your own, in place of local processes.
+    model : callable, optional
+        A function that builds this same model. Workers need it for the driver's own `limits`.
+    store : str or path, optional
+        A file that keeps every run, and is read before running.
+    progress : callable, optional
+        Called with each `Cycle` as it ends.
+
+    Attributes
+    ----------
+    solution : Solution or None
+        The outcome of the last run.
+
+    Examples
+    --------
+    The thinnest bar that carries a load three standard deviations above its mean has the area 130 / 250.
+
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> driver = um.SORADriver(random={"load": um.Normal(std=10)}, limits=[um.Limit("stress", upper=250, beta=3)])
+    >>> problem = om.Problem(driver=driver, reports=False)
+    >>> bar = om.ExecComp(["stress = load / area", "mass = 2 * area"], load=100.0)
+    >>> _ = problem.model.add_subsystem("bar", bar, promotes=["*"])
+    >>> problem.model.add_design_var("area", lower=0.1, upper=2.0)
+    >>> problem.model.add_objective("mass")
+    >>> _ = problem.setup().run_driver()
+    >>> driver.solution.status, round(driver.solution.design["area"], 2)
+    ('optimal', 0.52)
     """
 
     _writes_to_fastoad = False
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, **options: Unpack[DriverOptions]) -> None:
         super().__init__(**options)
         self.solution: Solution | None = None
         for ability in (

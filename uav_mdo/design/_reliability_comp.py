@@ -6,6 +6,8 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 import openmdao.api as om
 from openmdao.core.system import System
+from openmdao.jacobians.jacobian import Jacobian
+from openmdao.vectors.vector import Vector
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
@@ -38,7 +40,7 @@ class ComponentOptions(TypedDict, total=False):
 
     model: System | Callable[[], System]
     random: Mapping[str, Any] | None
-    limits: AnyLimit | Iterable[Any] | Mapping[str, Any]
+    limits: AnyLimit | Iterable[Any]
     batch: bool
     always_opt: bool
     default_shape: tuple[int, ...]
@@ -49,13 +51,43 @@ class ComponentOptions(TypedDict, total=False):
 
 
 class ReliabilityComp(CopiedWhole, PreparedOnWorkers, om.ExplicitComponent):
-    """Holds limits on a group that alone sees the random draws.
+    """Reliability constraints on a group that alone sees the random draws.
 
-    Inputs: the group's unconnected inputs and `IndepVarComp` outputs, with its units and defaults.
-    Outputs: `reliability:<limit name>`, the margin left at the target probability by FORM, in the limit's units.
-    It is safe when >= 0, and the component declares that constraint itself.
+    The component's inputs are the group's unconnected inputs and `IndepVarComp` outputs, with its units and defaults.
+    Each limit gives an output `reliability:<limit name>`: the margin left at the target probability by FORM, in the
+    limit's units. It is safe when >= 0, and the component declares that constraint itself.
 
+    Parameters
+    ----------
+    model : System or callable
+        A group or component that is not yet set up, or a function that returns one.
+    random : RandomInputs or mapping, optional
+        The distribution of each random input, by its name in `model`.
+    limits : Limit, list of Limit or mapping
+        The limits, each with its target `pf` or `beta`.
+    batch : bool, default True
+        Whether to sample many points in one run, where `model` has a `num_nodes` option.
+
+    Notes
+    -----
     Under `SORADriver` the target points move once a cycle. Under any other driver they are searched on every run.
+
+    Examples
+    --------
+    At three standard deviations the load is 130, which leaves a margin of 120.
+
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> bar = um.ReliabilityComp(
+    ...     model=om.ExecComp("stress = load / area", load=100.0, area=1.0),
+    ...     random={"load": um.Normal(std=10)},
+    ...     limits=[um.Limit("stress", upper=250, beta=3)],
+    ... )
+    >>> problem = om.Problem(reports=False)
+    >>> _ = problem.model.add_subsystem("bar", bar, promotes=["*"])
+    >>> problem.setup().run_model()
+    >>> round(problem.get_val("reliability:stress").item(), 3)
+    120.0
     """
 
     _held_by_sora = True
@@ -164,7 +196,7 @@ class ReliabilityComp(CopiedWhole, PreparedOnWorkers, om.ExplicitComponent):
                 self._variables.problem.set_val(inner, values[name])
                 self._evaluator.function.forget()
 
-    def _load(self, inputs: Any) -> None:
+    def _load(self, inputs: Vector) -> None:
         evaluator = self._evaluator
         for name, mean in self._means.items():
             step = np.where(mean == 0, 1e-5, np.minimum(1e-5, 0.1 * np.abs(mean)))  # let a finite difference pass
@@ -180,7 +212,7 @@ class ReliabilityComp(CopiedWhole, PreparedOnWorkers, om.ExplicitComponent):
         evaluator.track(np.arange(base.size))
         evaluator.check_scatter()
 
-    def _search(self, inputs: Any) -> None:
+    def _search(self, inputs: Vector) -> None:
         self._load(inputs)
         evaluator = self._evaluator
         for name, requirements in self._requirements.items():
@@ -194,7 +226,9 @@ class ReliabilityComp(CopiedWhole, PreparedOnWorkers, om.ExplicitComponent):
                     why = evaluator.function.last_failure or "the search did not converge"
                     raise om.AnalysisError(f"limit '{name}' has no target point here: {why}")
 
-    def compute(self, inputs: Any, outputs: Any, discrete_inputs: Any = None, discrete_outputs: Any = None) -> None:
+    def compute(
+        self, inputs: Vector, outputs: Vector, discrete_inputs: Any = None, discrete_outputs: Any = None
+    ) -> None:
         self._pass_discrete(discrete_inputs)
         if self._paused:
             for output, margins in self._shown.items():
@@ -208,7 +242,7 @@ class ReliabilityComp(CopiedWhole, PreparedOnWorkers, om.ExplicitComponent):
             for (output, name), block in self._partials().items():
                 outputs[output] += 1j * (block @ step[name])
 
-    def compute_partials(self, inputs: Any, partials: Any, discrete_inputs: Any = None) -> None:
+    def compute_partials(self, inputs: Vector, partials: Jacobian, discrete_inputs: Any = None) -> None:
         if self._paused:
             return
         self._search(inputs)

@@ -13,9 +13,21 @@ Status = Literal["optimal", "infeasible", "not_converged", "unverified"]
 class Cycle(Printable):
     """One cycle of SORA. Cycle 0 is the deterministic design.
 
-    `betas` holds each limit's index as extrapolated from its target point. It is exact where the limit is just met;
-    elsewhere it tells only on which side of its target the limit lies.
-    `feasible` says whether the design step met its constraints; `calls` counts the runs so far.
+    Attributes
+    ----------
+    number : int
+        The cycle's place in the run.
+    objective : float
+        The objective at `design`.
+    design : mapping
+        Each design variable's value, by name.
+    betas : mapping
+        Each limit's reliability index, as extrapolated from its target point. It is exact where the limit is just met;
+        elsewhere it tells only on which side of its target the limit lies.
+    feasible : bool
+        Whether the design step met its constraints.
+    calls : int
+        The model runs so far.
     """
 
     number: int
@@ -33,8 +45,14 @@ class Cycle(Printable):
 class Prices(Printable):
     """What the objective pays, to first order.
 
-    `beta` is per unit of each limit's target index. `scatter` is per unit of each input's scatter,
-    measured as `scatter_measure` says: "cov" where the law was given one, else "std" in the law's units.
+    Attributes
+    ----------
+    beta : mapping
+        The change of the objective per unit of each limit's target reliability index.
+    scatter : mapping
+        The change of the objective per unit of each random input's scatter.
+    scatter_measure : mapping
+        The measure of each scatter: "cov" where the distribution was given one, else "std" in its units.
     """
 
     beta: Mapping[str, float] = field(default_factory=dict)
@@ -49,11 +67,30 @@ class Prices(Printable):
 
 @dataclass(frozen=True)
 class Solution(Printable):
-    """The outcome of a SORA run. Only the status "optimal" is a success; `message` says why not.
+    """The outcome of a SORA run, which `SORADriver.solution` holds.
 
     Values are unscaled, in the units in which the objective and the design variables were declared.
-    `objective` is NaN when the model ran at no design. `deterministic` is the optimum with every input
-    at its nominal value, or None when there is none.
+
+    Attributes
+    ----------
+    status : {"optimal", "infeasible", "not_converged", "unverified"}
+        Only "optimal" is a success.
+    message : str
+        The reason for the status.
+    objective : float
+        The objective at `design`; NaN when the model ran at no design.
+    design : mapping
+        Each design variable's value, by name.
+    limits : mapping
+        The `Estimate` of each limit at `design`, by name.
+    prices : Prices
+        What the targets and the inputs' scatter cost.
+    cycles, calls : int
+        The cycles and the model runs that it took.
+    history : tuple of Cycle
+        The cycles, in order.
+    deterministic : Cycle or None
+        The optimum with every input at its nominal value, if there is one.
     """
 
     status: Status

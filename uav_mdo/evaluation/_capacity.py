@@ -2,10 +2,11 @@
 
 import copy
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from openmdao.core.component import Component
+from openmdao.core.system import System
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
@@ -94,11 +95,11 @@ def _owner(name: str) -> str:
     return name.rpartition(".")[0]
 
 
-def _is_solved(system: Any) -> bool:
+def _is_solved(system: System) -> bool:
     return system.nonlinear_solver is not None and system.nonlinear_solver in iterative_solvers(system)
 
 
-def _solves_itself(component: Any) -> bool:
+def _solves_itself(component: Component) -> bool:
     return _is_solved(component) or type(component).solve_nonlinear is not om.ImplicitComponent.solve_nonlinear
 
 

@@ -18,7 +18,7 @@ from uav_mdo.evaluation.model._local_model import LocalModel, Outcome
 from uav_mdo.evaluation.model._runners import ProblemRunner
 
 if TYPE_CHECKING:
-    from uav_mdo.evaluation.store._store import Shelf
+    from uav_mdo.evaluation.store._store import StoredRuns
     from uav_mdo.evaluation.workers._pool import Pool
     from uav_mdo.evaluation.workers._worker import Recipe, State
 
@@ -34,7 +34,7 @@ class Engine:
         self._local = LocalModel(runner, self.batches)
         self._resources: Resources | None = None
         self._pool: Pool | None = None
-        self._shelf: Shelf | None = None
+        self._stored_runs: StoredRuns | None = None
         self._recipe: Recipe | None = None
         self._model_is_at: bytes | None = None
 
@@ -49,7 +49,7 @@ class Engine:
     @property
     def is_shared(self) -> bool:
         """Whether chunks go to workers or to a store. They are then cut the same way for any number of workers."""
-        return self.is_parallel or self._shelf is not None
+        return self.is_parallel or self._stored_runs is not None
 
     def run(self, point: Floats, context: ContextFactory = nullcontext, *, force: bool = False) -> Outcome:
         """With `force`, the model is run here and left at this point, whatever the store holds."""
@@ -95,7 +95,7 @@ class Engine:
 
     def run_chunks(self, base: Floats, varying: Indices, chunks: Sequence[Floats]) -> list[Outcome]:
         self._attach()
-        keys = [self._chunk_key(base, varying, chunk) for chunk in chunks] if self._shelf else [()] * len(chunks)
+        keys = [self._chunk_key(base, varying, chunk) for chunk in chunks] if self._stored_runs else [()] * len(chunks)
         found = {number: stored for number, key in enumerate(keys) if key and (stored := self._stored(*key))}
         missing = [number for number in range(len(chunks)) if number not in found]
         self._model_is_at = None
@@ -111,7 +111,7 @@ class Engine:
         from uav_mdo.evaluation.workers._worker import run_chunks
 
         # With a store each run is its own task, or a kill would lose those that a task had finished.
-        tasks = len(chunks) if self._shelf else min(len(chunks), _TASKS_A_WORKER * self._pool.size)
+        tasks = len(chunks) if self._stored_runs else min(len(chunks), _TASKS_A_WORKER * self._pool.size)
         shares = [range(first, len(chunks), tasks) for first in range(tasks)]
         sender = self._sender(self._chunk_key(base, varying, chunks[0][:1])[1])
         for task, outcomes in self._pool.map(
@@ -123,12 +123,12 @@ class Engine:
         resources = current_resources()
         if resources is self._resources:
             return
-        self._pool, self._shelf = resources.pool if self._builder else None, None
+        self._pool, self._stored_runs = resources.pool if self._builder else None, None
         if resources.store is not None and self._is_stored:
             from uav_mdo.evaluation.store._fingerprint import fingerprint
 
-            self._shelf = resources.store.shelf(fingerprint(self.runner, resources.store.first_values))
-        self._local.watch_files = self._shelf is not None or is_among_workers()
+            self._stored_runs = resources.store.runs_of(fingerprint(self.runner, resources.store.first_values))
+        self._local.watch_files = self._stored_runs is not None or is_among_workers()
         self._resources, self._recipe = resources, None
 
     def _sender(self, example: Floats) -> tuple["Recipe", "State"]:
@@ -144,10 +144,10 @@ class Engine:
             model = pack(self._builder.model, "the model")
             self._recipe = Recipe(uuid.uuid4().hex, model, runner.path, next(layout), next(layout))
             if self._builder.problem is not problem:
-                self._check_twin(state, example)
+                self._check_worker_model(state, example)
         return self._recipe, state
 
-    def _check_twin(self, state: "State", point: Floats) -> None:
+    def _check_worker_model(self, state: "State", point: Floats) -> None:
         """The workers' model comes from a function that the user only says builds the same one."""
         from uav_mdo.evaluation.workers._worker import run_and_linearize
 
@@ -169,12 +169,12 @@ class Engine:
         return b"run", point
 
     def _stored(self, kind: bytes, *arrays: Floats) -> Outcome | None:
-        found = self._shelf.get(_key(kind, arrays)) if self._shelf else None
+        found = self._stored_runs.get(_key(kind, arrays)) if self._stored_runs else None
         return Outcome(*found) if found else None
 
     def _keep(self, outcome: Outcome, kind: bytes = b"", *arrays: Floats) -> Outcome:
-        if self._shelf:
-            self._shelf.put(_key(kind, arrays), outcome.numbers, outcome.failure, outcome.files_read)
+        if self._stored_runs:
+            self._stored_runs.put(_key(kind, arrays), outcome.numbers, outcome.failure, outcome.files_read)
         return outcome
 
 

@@ -16,21 +16,49 @@ class Estimate(Printable):
 
     Attributes
     ----------
-    pf, beta : the probability per flight and its signed index, -Phi^-1(pf).
-    interval : the 95 % interval of a sampled pf; None for FORM and SORM, which have no error bound.
-    cov : the sampled pf's coefficient of variation; None when not sampled or no failure was seen.
-    converged, reason : whether the method reached its answer, and what a reader should know of it.
-    method : the method that gave `pf`.
-    calls, failed_runs : points run, and how many of them crashed or gave NaN (counted as failures).
-    form_beta : FORM's index, where a design point was searched.
-    design_point : the likeliest failure, as physical values by input name; empty when there is none.
-    importance : each input's share of the failure direction; the shares sum to one.
-    sorm : pf by each second-order formula, for method="sorm".
-    target_pf, active : in a design, the limit's target, and whether it holds the optimum in place.
-    worst_case : the values of the `Interval` inputs at which the estimate holds: those of the highest pf.
-    entries : for a limit on an array, each entry's estimate; the other fields are the worst entry's.
-    split : for method="separable", the parts of the variance; `split.plan()` gives the sample sizes for another CoV.
-    learning : for method="active", the estimate after each fit of the surrogate.
+    pf, beta : float
+        The probability per flight and its signed reliability index, -Phi^-1(pf).
+    interval : tuple of float or None
+        The 95 % interval of a sampled pf; None for FORM and SORM, which have no error bound.
+    cov : float or None
+        The sampled pf's coefficient of variation; None when not sampled or no failure was seen.
+    converged : bool
+        Whether the method reached its answer.
+    reason : str
+        What a reader should know of that answer.
+    method : str
+        The method that gave `pf`.
+    calls, failed_runs : int
+        The points run, and how many of them crashed or gave NaN. Those count as failures.
+    form_beta : float or None
+        FORM's index, where a most probable point was searched.
+    design_point : mapping
+        The most probable point of failure, as physical values by input name; empty when there is none.
+    importance : mapping
+        Each input's share of the failure direction. The shares sum to one.
+    sorm : mapping
+        For method="sorm", pf by each second-order formula.
+    target_pf : float or None
+        In a design, the limit's target.
+    active : bool or None
+        In a design, whether the limit holds the optimum in place.
+    worst_case : mapping
+        The values of the `Interval` inputs at which the estimate holds: those of the highest pf.
+    entries : tuple of Estimate
+        For a limit on an array, each entry's estimate. The other fields are then the worst entry's.
+    split : VarianceSplit or None
+        For method="separable", the parts of the variance. `split.plan()` gives the sample sizes for another CoV.
+    learning : tuple of LearningStep
+        For method="active", the estimate after each fit of the surrogate.
+
+    Examples
+    --------
+    >>> import openmdao.api as om
+    >>> import uav_mdo as um
+    >>> bar = om.ExecComp("stress = 2 * load", load=100.0)
+    >>> estimate = um.assess(bar, {"load": um.Normal(std=10)}, [um.Limit("stress", upper=250)], method="form")["stress"]
+    >>> round(estimate.beta, 3), round(estimate.design_point["load"], 1)
+    (2.5, 125.0)
     """
 
     pf: float

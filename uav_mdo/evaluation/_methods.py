@@ -9,6 +9,7 @@ from uav_mdo.evaluation._evaluator import Evaluator
 from uav_mdo.reliability import (
     METHODS,
     Capacity,
+    CapacityResponse,
     Event,
     Job,
     LearningOptions,
@@ -16,7 +17,6 @@ from uav_mdo.reliability import (
     Probability,
     Runs,
     SeparatedSpace,
-    Sides,
     Space,
     active,
     estimate,
@@ -77,7 +77,7 @@ class Method:
         capacity = capacity_of(evaluator, self._capacity) if self._capacity else None
         try:
             if capacity is not None and self.name == "separable":
-                return separable(job, Sides(job, capacity), **self._options)
+                return separable(job, CapacityResponse(job, capacity), **self._options)
             return active(self._space(evaluator, job, capacity), LearningOptions(**self._options))
         except MedianFailsError:
             return no_answer("the model fails with every input at its median, from which the two sides are measured")
@@ -89,7 +89,7 @@ class Method:
         runs = self._runs[key][1]
         if capacity is None or capacity.cheap is None or not 0 < len(capacity.entries) < job.dimension:
             return Space(job, runs, evaluator.map.to_physical)
-        return SeparatedSpace(job, runs, evaluator.map.to_physical, Sides(job, capacity))
+        return SeparatedSpace(job, runs, evaluator.map.to_physical, CapacityResponse(job, capacity))
 
 
 def _checked_capacity(method: str, capacity: Iterable[str] | None) -> tuple[str, ...]:

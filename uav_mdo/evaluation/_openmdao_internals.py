@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -12,16 +13,18 @@ import numpy as np
 import openmdao.api as om
 from openmdao.components.exec_comp import _expr_dict
 from openmdao.core.constants import _SetupStatus
-from openmdao.core.driver import Driver, SaveOptResult
+from openmdao.core.driver import Driver, DriverResult, SaveOptResult
 from openmdao.core.system import System
 from openmdao.core.total_jac import _TotalJacInfo
+from openmdao.solvers.solver import NonlinearSolver
+from openmdao.vectors.vector import Vector
 
 from uav_mdo._arrays import Floats, Indices
 
 _NO_BOUND = 1e29
 
 
-def is_set_up(target: Any) -> bool:
+def is_set_up(target: om.Problem | System) -> bool:
     """Whether `setup` has been called on a problem, or on the problem that holds a system."""
     meta = target._metadata if isinstance(target, om.Problem) else target._problem_meta
     return meta is not None and meta["setup_status"] >= _SetupStatus.POST_SETUP
@@ -42,16 +45,16 @@ def can_solve_in_reverse(problem: om.Problem) -> bool:
     return problem._orig_mode != "fwd"
 
 
-def ran_out_of_iterations(solver: Any) -> bool:
+def ran_out_of_iterations(solver: NonlinearSolver) -> bool:
     return bool(solver._iter_count >= solver.options["maxiter"] or solver.options["stall_limit"])
 
 
-def everything_relevant(system: Any) -> Any:
+def everything_relevant(system: System) -> AbstractContextManager:
     """A context. Without it, partials that the driver's own responses do not need are left out."""
     return system._relevance.active(False)
 
 
-def runs_by_compute_alone(system: Any) -> bool:
+def runs_by_compute_alone(system: System) -> bool:
     """Whether running a system means no more than running its members once, in order, or calling its `compute`."""
     plain = om.Group if isinstance(system, om.Group) else om.ExplicitComponent
     hooks = ("_solve_nonlinear", "_transfer") if plain is om.Group else ("_solve_nonlinear", "_compute_wrapper")
@@ -61,7 +64,7 @@ def runs_by_compute_alone(system: Any) -> bool:
     return is_plain and type(system.nonlinear_solver) in (type(None), om.NonlinearRunOnce)
 
 
-def flat_view(vector: Any, absolute_name: str) -> Floats:
+def flat_view(vector: Vector, absolute_name: str) -> Floats:
     return vector._abs_get_val(absolute_name, flat=True)
 
 
@@ -188,7 +191,7 @@ class WholeModelDriver(CopiedWhole, Driver):
         model._problem_meta["group_by_pre_opt_post"] = False  # spares the user a warning about that split
         return super()._update_voi_meta(model, *arguments)
 
-    def _run(self) -> Any:
+    def _run(self) -> DriverResult:
         with SaveOptResult(self):
             self.result.success = not self.run()
         return self.result

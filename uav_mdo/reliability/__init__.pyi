@@ -21,8 +21,8 @@ from .learning._learning_space import Runs as Runs
 from .learning._learning_space import SeparatedSpace as SeparatedSpace
 from .learning._learning_space import Space as Space
 from .sampling._capacity_response import Capacity as Capacity
+from .sampling._capacity_response import CapacityResponse as CapacityResponse
 from .sampling._capacity_response import MedianFailsError as MedianFailsError
-from .sampling._capacity_response import Sides as Sides
 from .sampling._separable import separable as separable
 from .search._most_probable_point import find_design_point as find_design_point
 from .search._requirement import Requirement as Requirement

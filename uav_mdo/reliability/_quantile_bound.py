@@ -19,13 +19,38 @@ def quantile_bound(
     resamples: int = 100,
     seed: int | np.random.Generator | None = 0,
 ) -> float:
-    """A value that exceeds the `level` quantile with probability `confidence`, whatever the law.
+    """A value that exceeds the `level` quantile with probability `confidence`, whatever the distribution.
 
-    `values` are independent draws. For a lower bound, as on a strength, use ``-quantile_bound(-values)``.
+    For a lower bound, as on a strength, use ``-quantile_bound(-values)``.
 
-    `divide_by` selects the bootstrap variant (Capasso 2023): it is a pool of strengths independent of `values`, and the
-    result is the mean bound on value / strength over `resamples` random pairings. Wilks' guarantee is not proved for
-    that mean.
+    Parameters
+    ----------
+    values : array_like
+        Independent draws, at least `quantile_sample_size` of them.
+    level : float, default 0.9
+        The share of the distribution that lies under the quantile.
+    confidence : float, default 0.95
+        The least probability that the bound exceeds the quantile.
+    divide_by : array_like, optional
+        A pool of strengths independent of `values`, which selects the bootstrap variant (Capasso 2023): the mean bound
+        on value / strength over random pairings. Wilks' guarantee is not proved for that mean.
+    resamples : int, default 100
+        The number of those pairings.
+    seed : int, numpy.random.Generator or None, default 0
+        The seed of those pairings.
+
+    Returns
+    -------
+    float
+        The upper bound.
+
+    Examples
+    --------
+    Of 100 draws, the fifth largest bounds the 90 % quantile.
+
+    >>> import uav_mdo as um
+    >>> um.quantile_bound(range(1, 101))
+    96.0
     """
     draws = _draws("values", values)
     position = len(draws) - 1 - wilks_rank(len(draws), level, confidence)
@@ -41,7 +66,26 @@ def quantile_bound(
 
 
 def quantile_sample_size(level: float = 0.9, confidence: float = 0.95, *, rank: int = 0) -> int:
-    """The fewest draws for which the value with `rank` others above it bounds the `level` quantile."""
+    """The fewest draws for which the value with `rank` others above it bounds the `level` quantile.
+
+    Parameters
+    ----------
+    level, confidence : float
+        As for `quantile_bound`.
+    rank : int, default 0
+        How many draws lie above the bound. With 0 the bound is the largest draw.
+
+    Returns
+    -------
+    int
+        The number of draws.
+
+    Examples
+    --------
+    >>> import uav_mdo as um
+    >>> um.quantile_sample_size(0.95, 0.95)
+    59
+    """
     _check_probabilities(level, confidence)
     rank = whole_number("rank", rank, 0)
     too_few, enough = rank, rank + 1

@@ -153,7 +153,7 @@ def test_damaged_store_is_refused_and_left_as_it_is(tmp_path, damage, words):
 
 def test_store_of_format_1_still_opens(tmp_path):
     with Store(shutil.copy(Path(__file__).with_name("store_format_1.db"), tmp_path)) as store:
-        numbers, note = store.shelf(b"fingerprint").get(b"key")
+        numbers, note = store.runs_of(b"fingerprint").get(b"key")
     assert np.array_equal(numbers, [1.5, np.nan], equal_nan=True)
     assert note == "an output is not a finite number"
 

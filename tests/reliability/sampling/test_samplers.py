@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr
 
+from benchmarks._function_margins import FunctionMargins
 from benchmarks._probability_cases import diagonal
 from tests.reliability.limit_states import ONLY, SAMPLERS, assert_agrees, cases, plane, run
 from uav_mdo.reliability._estimate import estimate
-from uav_mdo.reliability._function_margins import FunctionMargins
 from uav_mdo.reliability._mixture import Gaussian, Mixture
 
 

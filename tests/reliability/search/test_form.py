@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 from scipy.special import ndtr
 
+from benchmarks._function_margins import FunctionMargins
 from benchmarks._probability_cases import averaged, turned
 from tests.reliability.limit_states import ONLY, cases, plane, run
 from uav_mdo.reliability._estimate import estimate
-from uav_mdo.reliability._function_margins import FunctionMargins
 from uav_mdo.reliability._margins import BudgetSpentError, Event
 from uav_mdo.reliability.search._most_probable_point import find_design_point
 

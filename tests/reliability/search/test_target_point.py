@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from uav_mdo.reliability._function_margins import FunctionMargins
+from benchmarks._function_margins import FunctionMargins
 from uav_mdo.reliability.search._requirement import Requirement, series_index
 from uav_mdo.reliability.search._target_point import find_target_point
 

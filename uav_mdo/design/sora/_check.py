@@ -15,7 +15,7 @@ _NEARLY_ACTIVE = 1e-3  # in beta
 
 
 @dataclass(frozen=True)
-class Check:
+class TargetCheck:
     """What is known of one target at the final design. `sampled` is None where sampling is off."""
 
     target: Target
@@ -42,7 +42,7 @@ class Check:
         )
 
     @property
-    def doubt(self) -> str:
+    def why_unconfirmed(self) -> str:
         """Why sampling does not confirm the design; empty if it does."""
         sampled = self.sampled
         if sampled is None:
@@ -62,12 +62,12 @@ def _upper(sampled: Probability) -> float:
     return sampled.interval[1] if sampled.interval else np.inf
 
 
-def unsampled_check(loop: Loop, target: Target) -> Check:
+def unsampled_check(loop: Loop, target: Target) -> TargetCheck:
     """With no model run. Away from its target, the index is an extrapolation from the target point."""
-    step, numbers = loop.step, list(loop.held.rows_of(target))
+    step, numbers = loop.step, list(loop.shifted.rows_of(target))
     missed = {
         row.columns
-        for number, row in loop.held.rows_of(target).items()
+        for number, row in loop.shifted.rows_of(target).items()
         if step.at.rows[number] < -step.tolerances[number]
     }
     rows = [row for row in target.rows() if row.points]
@@ -76,7 +76,7 @@ def unsampled_check(loop: Loop, target: Target) -> Check:
         beta = -np.inf
     at_target = abs(beta - target.requirement.index) <= _NEARLY_ACTIVE
     nearest = min(rows[0].points, key=lambda point: point.radius + point.value / point.slope) if rows else None
-    return Check(
+    return TargetCheck(
         target,
         active=at_target or bool(missed) or bool(step.balance.multipliers[numbers].any()),
         form_beta=beta,
@@ -85,7 +85,7 @@ def unsampled_check(loop: Loop, target: Target) -> Check:
     )
 
 
-def with_searched_index(check: Check) -> Check:
+def with_searched_index(check: TargetCheck) -> TargetCheck:
     if check.form_is_searched or check.form_beta == -np.inf:
         return check
     evaluator, requirement = check.target.evaluator, check.target.requirement

@@ -36,7 +36,7 @@ class Feed:
     variables: Sequence[Variable]
 
 
-class Block:
+class LinkedEvaluator:
     """An evaluator whose base point follows the design."""
 
     def __init__(self, feed: Feed, host: ModelFunction) -> None:
@@ -108,7 +108,7 @@ class DesignModel:
         if self._objective.positions.size != 1:
             raise InputError(f"objective '{objective.name}' is an array; choose one entry with index=")
         self._lay_out_rows(constraints, variables)
-        self.blocks = [Block(feed, host) for feed in feeds]
+        self.blocks = [LinkedEvaluator(feed, host) for feed in feeds]
         self.blocks_run_in_place = any(b.evaluator.function.runner.variables is variables for b in self.blocks)
         self.law_error: InputError | None = None
         self._functions = list({id(f): f for f in (host, *(b.evaluator.function for b in self.blocks))}.values())

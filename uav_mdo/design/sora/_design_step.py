@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._optimality import Balance, Curvature, balance
-from uav_mdo.design.sora._slsqp import FIRST_STEP, Run
+from uav_mdo.design.sora._optimality import Curvature, KKTBalance, balance
+from uav_mdo.design.sora._slsqp import FIRST_STEP, SLSQPRun
 from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized, Subproblem, linearize, violations
 
 _ROUNDS = 20
@@ -26,7 +26,7 @@ class Step:
 
     status: Literal["optimal", "rough", "infeasible", "not_converged"]
     at: Linearized
-    balance: Balance
+    balance: KKTBalance
     tolerances: Floats
 
 
@@ -85,7 +85,7 @@ class DesignStep:
     def _rough_step(self, here: Linearized) -> Step:
         """From far outside, the shortest way in comes first: there, the objective would pull SLSQP to a corner."""
         self._rough = _ROUGH * min(self._distance_outside(here), _FAR_OUTSIDE)
-        run = Run(self._problem, self._box, here, lambda point: self._distance_outside(point) <= _FAR_OUTSIDE)
+        run = SLSQPRun(self._problem, self._box, here, lambda point: self._distance_outside(point) <= _FAR_OUTSIDE)
         if self._distance_outside(here) > _FAR_OUTSIDE:
             run.restore()
         best, step = min(run.path, key=run.violation), None
@@ -125,7 +125,7 @@ class DesignStep:
             here = best
         return Step("not_converged", here, balance([here], self._problem.equality, self._box), self._tolerances(here))
 
-    def _best_after(self, run: Run) -> Linearized:
+    def _best_after(self, run: SLSQPRun) -> Linearized:
         """The best feasible design that a run leads to, restored if need be; or else the one of least violation."""
         start, best = run.path[0], self._best_feasible(run.path)
         if best is not None and not (best is start and run.path[-1].objective < start.objective):
@@ -144,7 +144,7 @@ class DesignStep:
         )
         return other if other.is_finite else point
 
-    def _run(self, here: Linearized, reach: float, steepness: float) -> tuple[Run, Step | None]:
+    def _run(self, here: Linearized, reach: float, steepness: float) -> tuple[SLSQPRun, Step | None]:
         scale, objective_scale = self._box.scale(here.design), steepness / FIRST_STEP
         accepted: list[Step] = []
 
@@ -154,7 +154,9 @@ class DesignStep:
             return bool(accepted)
 
         axes = self._curvature.axes(scale, objective_scale)
-        run = Run(self._problem, self._box, here, is_enough, objective_scale=objective_scale, reach=reach, axes=axes)
+        run = SLSQPRun(
+            self._problem, self._box, here, is_enough, objective_scale=objective_scale, reach=reach, axes=axes
+        )
         run.minimize()
         if accepted:
             self._curvature.learn(run.path, accepted[0].balance.multipliers, scale, objective_scale)
@@ -165,7 +167,7 @@ class DesignStep:
         for _ in range(_ROUNDS):
             if self._ends_restoration(here):
                 break
-            run = Run(self._problem, self._box, here, self._ends_restoration)
+            run = SLSQPRun(self._problem, self._box, here, self._ends_restoration)
             run.restore()
             before, here = run.violation(here), min(run.path, key=run.violation)
             if run.violation(here) > 0.9 * before:

@@ -17,7 +17,7 @@ from uav_mdo.design._worst_case import worst_setting
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._design_step import DesignStep, Step
 from uav_mdo.design.sora._optimality import Curvature
-from uav_mdo.design.sora._shifted_problem import HeldProblem, Tangent, Target, run_ahead
+from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Tangent, Target, run_ahead
 from uav_mdo.reliability import Requirement, TargetPoint
 
 _log = logging.getLogger(__name__)
@@ -33,7 +33,7 @@ class NoDesignRunsError(Exception):
 
 
 class Loop:
-    """`step` is the last design step and `held` its problem; the model's blocks are at its design."""
+    """`step` is the last design step and `shifted` its problem; the model's blocks are at its design."""
 
     step: Step
 
@@ -45,7 +45,7 @@ class Loop:
         self.history: list[Cycle] = []
         self.design = model.box.start
         self.deterministic: Cycle | None = None
-        self.held = HeldProblem(model, targets)
+        self.shifted = ShiftedProblem(model, targets)
         self._curvature = Curvature()
 
     @property
@@ -100,13 +100,13 @@ class Loop:
         target.cuts = [(column, _at_radius(point, index)) for column, point in target.cuts if index * point.radius > 0]
 
     def _take_step(self, **how: bool) -> None:
-        self.held = HeldProblem(self.model, self.targets)
-        step = DesignStep(self.held, self.model.box, self._curvature).take(self.design, **how)
+        self.shifted = ShiftedProblem(self.model, self.targets)
+        step = DesignStep(self.shifted, self.model.box, self._curvature).take(self.design, **how)
         if step is None:
             raise NoDesignRunsError
         while self.model.box.zoom(step.at.design, _held_variables(step)):
             self._curvature.forget()
-            step = DesignStep(self.held, self.model.box, self._curvature).take(step.at.design, **how) or step
+            step = DesignStep(self.shifted, self.model.box, self._curvature).take(step.at.design, **how) or step
         self.step, self.design = step, step.at.design
         self.model.move_to(self.design)
 
@@ -128,7 +128,7 @@ class Loop:
         for target in self.targets:
             if target.setting.size:
                 continue
-            target.requirement.glance(target.evaluator)
+            target.requirement.guess_from_origin(target.evaluator)
             rows = target.rows()
             values = np.array([row.value()[0] for row in rows])
             if (values > [_FAR_FROM_ACTIVE if row.points else 0.0 for row in rows]).all():
@@ -156,7 +156,7 @@ class Loop:
         """How much the search has changed the target's rows, over the change that does not matter."""
         if not target.requirement.ran:
             return 0.0  # more cycles cannot help; the verdict names the limit
-        told = [number for number, row in self.held.rows_of(target).items() if row.points]
+        told = [number for number, row in self.shifted.rows_of(target).items() if row.points]
         now = [row.value()[0] for row in target.rows() if row.points]
         if not now:
             return np.inf if told else 0.0
@@ -174,7 +174,7 @@ class Loop:
             target.requirement.index,
             dict(zip(target.requirement.columns, target.requirement.points, strict=True)),
         )
-        for row in self.held.rows_of(target).values():
+        for row in self.shifted.rows_of(target).values():
             for column, point in zip(row.columns, row.points, strict=False):
                 swung = np.linalg.norm(point.u - now[column].u) > least_angle * point.radius
                 if swung and point.radius >= index > 0 and not any(point is cut for _, cut in target.cuts):
@@ -192,7 +192,7 @@ class Loop:
             left, known = requirement.share_out()[0] if requirement.ran else -np.inf, worst.requirement.share_out()[0]
             noise = max(
                 self.step.tolerances[number] * (row.points[0].slope if row.points else 1.0)
-                for number, row in self.held.rows_of(worst).items()
+                for number, row in self.shifted.rows_of(worst).items()
             ) + _SETTLED * max(point.slope for point in worst.requirement.points)
             if left > 0 and known > noise:  # slack either way: only the report needs the worse one
                 worst.setting, worst.requirement = setting, requirement

@@ -13,7 +13,7 @@ _FLATTEST, _SHARPEST = 1e-3, 30.0  # a kink that the next cycle has left must no
 
 
 @dataclass(frozen=True)
-class Balance:
+class KKTBalance:
     """How nearly the rows and bounds in play balance the objective's gradient.
 
     `residual` and `bound_forces` are per scaled design variable; a force is positive at a lower bound.
@@ -24,7 +24,7 @@ class Balance:
     bound_forces: Floats
 
 
-def balance(points: list[Linearized], equality: np.ndarray, box: Box, within: float = _ACTIVE) -> Balance:
+def balance(points: list[Linearized], equality: np.ndarray, box: Box, within: float = _ACTIVE) -> KKTBalance:
     """At the first point, with the rows and bounds that lie `within` that scaled distance of it.
 
     The gradients of the other points, close by, may be mixed in: that is optimality on a kink.
@@ -49,7 +49,7 @@ def balance(points: list[Linearized], equality: np.ndarray, box: Box, within: fl
     of_normals, of_bounds = np.split(solved[len(points) :], [normals.shape[1]])
     multipliers = np.zeros(here.rows.size)
     np.add.at(multipliers, rows, signs * of_normals.reshape(len(points), rows.size).sum(axis=0))
-    return Balance(float(np.linalg.norm(matrix @ solved)), multipliers, bounds @ of_bounds)
+    return KKTBalance(float(np.linalg.norm(matrix @ solved)), multipliers, bounds @ of_bounds)
 
 
 class Curvature:

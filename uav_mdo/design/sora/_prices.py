@@ -10,10 +10,10 @@ from uav_mdo.evaluation import Value, plain_value
 def prices(loop: Loop) -> Prices:
     if not loop.is_random:
         return Prices()
-    multipliers = loop.model.sign * loop.step.balance.multipliers[loop.held.first_row :]
+    multipliers = loop.model.sign * loop.step.balance.multipliers[loop.shifted.first_row :]
     per_beta = {target.name: 0.0 for target in loop.targets}
     per_entry = {block: np.zeros(block.evaluator.dimension) for block in loop.model.blocks}
-    for row, multiplier in zip(loop.held.rows, multipliers, strict=True):
+    for row, multiplier in zip(loop.shifted.rows, multipliers, strict=True):
         if multiplier and row.points:
             evaluator = row.target.evaluator
             terms = list(zip(row.columns, row.points, row.value()[1], strict=True))

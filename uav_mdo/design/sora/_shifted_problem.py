@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._design_model import Block, DesignModel
+from uav_mdo.design.sora._design_model import DesignModel, LinkedEvaluator
 from uav_mdo.evaluation import Evaluator
 from uav_mdo.reliability import Requirement, TargetPoint, series_index
 
@@ -38,7 +38,7 @@ class Target:
 
     name: str
     label: str
-    block: Block
+    block: LinkedEvaluator
     requirement: Requirement
     goal: float
     setting: Floats
@@ -99,14 +99,14 @@ class Row:
 
 def run_ahead(jobs: Iterable[tuple[Target, Callable[[], object]]]) -> None:
     """With workers, the model runs that these jobs will need are made side by side."""
-    by_block: dict[Block, list[Callable[[], object]]] = {}
+    by_block: dict[LinkedEvaluator, list[Callable[[], object]]] = {}
     for target, job in jobs:
         by_block.setdefault(target.block, []).append(job)
     for block, own in by_block.items():
         block.evaluator.function.run_ahead(own)
 
 
-class HeldProblem:
+class ShiftedProblem:
     """Implements `Subproblem`: the model's ordinary constraints come first, then `rows`."""
 
     def __init__(self, model: DesignModel, targets: Sequence[Target]) -> None:

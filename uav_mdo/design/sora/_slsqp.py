@@ -22,7 +22,7 @@ class _StopError(Exception):
     """Leaves SLSQP."""
 
 
-class Run:
+class SLSQPRun:
     """The subproblem in y, where design = centre + scale * (axes @ y), within `reach` scales of the centre.
 
     `path` collects the iterates. `is_enough` ends the run at the first iterate that it accepts.

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from uav_mdo.design._solution import Cycle, Prices, Solution, Status
-from uav_mdo.design.sora._check import Check, unsampled_check, with_searched_index
+from uav_mdo.design.sora._check import TargetCheck, unsampled_check, with_searched_index
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._loop import Loop, NoDesignRunsError
 from uav_mdo.design.sora._prices import prices
@@ -61,7 +61,7 @@ def solve(model: DesignModel, targets: list[Target], settings: Settings) -> Solu
     )
 
 
-def _cycle_and_verify(loop: Loop, settings: Settings) -> tuple[bool, list[Check]]:
+def _cycle_and_verify(loop: Loop, settings: Settings) -> tuple[bool, list[TargetCheck]]:
     """Whether the cycles settled, and what is known of each target at the last design."""
     needs_cycles = loop.start()
     verifier = Verifier(loop, settings.seed, settings.verify_max_calls, settings.on_sampling, settings.method)
@@ -82,7 +82,7 @@ def _last_failure(model: DesignModel) -> str:
     return f" (last failure: {model.last_failure})" if model.last_failure else ""
 
 
-def _verdict(loop: Loop, checks: list[Check], settled: bool, settings: Settings) -> tuple[Status, str]:
+def _verdict(loop: Loop, checks: list[TargetCheck], settled: bool, settings: Settings) -> tuple[Status, str]:
     failure = _last_failure(loop.model)
     runaway = np.abs(loop.design) > 1e12 * loop.model.box.scale(loop.model.box.start)
     if runaway.any():
@@ -95,9 +95,9 @@ def _verdict(loop: Loop, checks: list[Check], settled: bool, settings: Settings)
         return "not_converged", f"SLSQP stopped at a design that is not an optimum; is the model smooth there{failure}?"
     if flaw := _flaw_in_searches(loop, checks, settings):
         return "not_converged", f"{flaw}{failure}."
-    doubts = [f"for '{check.target.label}', {check.doubt}" for check in checks if check.doubt]
-    if doubts:
-        return "unverified", f"The design is optimal by FORM, but {'; '.join(doubts[:3])}."
+    reasons = [f"for '{check.target.label}', {check.why_unconfirmed}" for check in checks if check.why_unconfirmed]
+    if reasons:
+        return "unverified", f"The design is optimal by FORM, but {'; '.join(reasons[:3])}."
     if not loop.is_random:
         return "optimal", "The design is optimal and meets every constraint."
     if settings.verify == "off":
@@ -105,7 +105,7 @@ def _verdict(loop: Loop, checks: list[Check], settled: bool, settings: Settings)
     return "optimal", "The design is optimal and meets every target; sampling agrees, to within four standard errors."
 
 
-def _flaw_in_searches(loop: Loop, checks: list[Check], settings: Settings) -> str:
+def _flaw_in_searches(loop: Loop, checks: list[TargetCheck], settings: Settings) -> str:
     for check in checks:
         target, requirement = check.target, check.target.requirement
         if not requirement.converged:
@@ -118,17 +118,17 @@ def _flaw_in_searches(loop: Loop, checks: list[Check], settings: Settings) -> st
     return ""
 
 
-def _why_infeasible(loop: Loop, checks: list[Check]) -> str:
+def _why_infeasible(loop: Loop, checks: list[TargetCheck]) -> str:
     step, model = loop.step, loop.model
-    amounts = violations(step.at.rows, loop.held.equality)
+    amounts = violations(step.at.rows, loop.shifted.equality)
     of_target = {check.target: check for check in checks}
     missed: dict[str, str] = {}
     for number in np.flatnonzero(amounts > step.tolerances):
-        if number < loop.held.first_row:
+        if number < loop.shifted.first_row:
             name = model.row_names[number]
             missed[name] = f"constraint '{name}' is missed by {amounts[number]:.3g}"
             continue
-        row = loop.held.rows[number - loop.held.first_row]
+        row = loop.shifted.rows[number - loop.shifted.first_row]
         check = of_target[row.target]
         beta = check.sampled.beta if check.sampled and check.surplus and check.sampled.pf < 1 else check.form_beta
         reached = f"reaches beta = {beta:.3g} against its target {row.target.goal:.3g}"
@@ -141,7 +141,7 @@ def _why_infeasible(loop: Loop, checks: list[Check]) -> str:
         f"({model.entry_text(entry, loop.design)})"
         for entry in blocking
     ]
-    names = [*model.row_names, *(row.target.label for row in loop.held.rows)]
+    names = [*model.row_names, *(row.target.label for row in loop.shifted.rows)]
     opposed = dict.fromkeys(
         names[number] for number in np.flatnonzero(np.abs(step.balance.multipliers) * step.tolerances > 1e-13)
     )
@@ -152,7 +152,7 @@ def _why_infeasible(loop: Loop, checks: list[Check]) -> str:
     return f"No design meets every requirement: at the one of least violation, {nearest}{more}{blocked}."
 
 
-def _estimates(checks: list[Check], has_targets: bool) -> dict[str, Estimate]:
+def _estimates(checks: list[TargetCheck], has_targets: bool) -> dict[str, Estimate]:
     entries: dict[str, dict[str, Estimate]] = {}
     for check in checks:
         found = replace(_estimate(check), active=check.active, target_pf=check.goal_pf if has_targets else None)
@@ -161,7 +161,7 @@ def _estimates(checks: list[Check], has_targets: bool) -> dict[str, Estimate]:
     return {name: worst_entry(list(found.values())) for name, found in entries.items()}
 
 
-def _estimate(check: Check) -> Estimate:
+def _estimate(check: TargetCheck) -> Estimate:
     sampled = check.sampled
     points = () if check.design_point is None else (check.design_point,)
     if sampled is not None and sampled.pf > 0:
@@ -174,7 +174,7 @@ def _estimate(check: Check) -> Estimate:
             pf=float(ndtr(-check.form_beta)),
             beta=check.form_beta,
             interval=None if sampled is None else sampled.interval,
-            converged=check.form_is_searched if sampled is None else not check.doubt,
+            converged=check.form_is_searched if sampled is None else not check.why_unconfirmed,
             reason="; ".join(filter(None, ["" if sampled is None else sampled.reason, reason])),
             method="form",
             design_points=points,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._check import Check, unsampled_check, with_searched_index
+from uav_mdo.design.sora._check import TargetCheck, unsampled_check, with_searched_index
 from uav_mdo.design.sora._loop import SEARCH_TOLERANCE, Loop
 from uav_mdo.design.sora._shifted_problem import Target
 from uav_mdo.evaluation import Method
@@ -32,7 +32,7 @@ class Verifier:
         self._round = 0
         self._earlier: dict[Target, tuple[float, float]] = {}
 
-    def check_all(self) -> list[Check]:
+    def check_all(self) -> list[TargetCheck]:
         """Each round draws afresh, so a design is never confirmed by the sample that shaped it."""
         self._round += 1
         *seeds, joint_seed = np.random.SeedSequence([self._seed, self._round]).spawn(len(self._loop.targets) + 1)
@@ -42,21 +42,21 @@ class Verifier:
             cleared.get(check.target) or self._sampled(check, seed) for check, seed in zip(checks, seeds, strict=True)
         ]
 
-    def _by_form(self, target: Target) -> Check:
+    def _by_form(self, target: Target) -> TargetCheck:
         before = target.evaluator.calls
         check = with_searched_index(unsampled_check(self._loop, target))
         return replace(check, calls=target.evaluator.calls - before)
 
-    def _sampled(self, check: Check, seed: np.random.SeedSequence) -> Check:
+    def _sampled(self, check: TargetCheck, seed: np.random.SeedSequence) -> TargetCheck:
         if not check.target.evaluator.dimension or not _columns(check):
             return check
         enough_below = None if check.active and _starts(check) else check.goal_pf
         sampled, calls = self._sample([check], seed, enough_below, self._max_calls)
         return replace(check, sampled=sampled, calls=check.calls + calls)
 
-    def _clear_slack_ones(self, checks: list[Check], seed: np.random.SeedSequence) -> dict[Target, Check]:
+    def _clear_slack_ones(self, checks: list[TargetCheck], seed: np.random.SeedSequence) -> dict[Target, TargetCheck]:
         """Limits far from their targets share one set of runs: a bound on any of them failing is a bound on each."""
-        cleared: dict[Target, Check] = {}
+        cleared: dict[Target, TargetCheck] = {}
         for block in self._loop.model.blocks if self._method.name == "auto" else ():
             own = [check for check in checks if check.target.block is block and not check.target.setting.size]
             strictest = max((check.target.goal for check in own), default=0.0)
@@ -72,7 +72,7 @@ class Verifier:
         return cleared
 
     def _sample(
-        self, checks: list[Check], seed: np.random.SeedSequence, enough_below: float | None, max_calls: int
+        self, checks: list[TargetCheck], seed: np.random.SeedSequence, enough_below: float | None, max_calls: int
     ) -> tuple[Probability, int]:
         evaluator, label = checks[0].target.evaluator, ", ".join(check.target.label for check in checks[:3])
         before = evaluator.calls
@@ -88,7 +88,7 @@ class Verifier:
         )
         return sampled, evaluator.calls - before
 
-    def correct(self, checks: list[Check]) -> bool:
+    def correct(self, checks: list[TargetCheck]) -> bool:
         """Move what sampling contradicts by more than its noise; False if nothing was moved."""
         wrong = [check for check in checks if check.surplus < 0 or (check.surplus > 0 and check.active)]
         if self._loop.step.status == "infeasible":  # worth another try only if FORM was too harsh
@@ -96,7 +96,7 @@ class Verifier:
         moved = [self._correct(check) for check in wrong]
         return any(moved)
 
-    def _correct(self, check: Check) -> bool:
+    def _correct(self, check: TargetCheck) -> bool:
         target, sampled = check.target, check.sampled
         assert sampled is not None
         if check.surplus < 0 and _adopt_worse_regions(target, sampled):
@@ -116,14 +116,14 @@ class Verifier:
         return True
 
 
-def _columns(check: Check) -> list[int]:
+def _columns(check: TargetCheck) -> list[int]:
     """A margin with no scatter that the design step has met may lie a rounding error below zero, and is left out."""
     requirement = check.target.requirement
     points = zip(requirement.columns, requirement.points, strict=True)
     return [column for column, point in points if point.slope or point.value >= 0 or check.form_beta == -np.inf]
 
 
-def _starts(check: Check) -> list[Floats]:
+def _starts(check: TargetCheck) -> list[Floats]:
     target = check.target
     starts = [point.u for point in target.requirement.points if point.slope > 0] + [point.u for _, point in target.cuts]
     return starts if check.design_point is None else [check.design_point, *starts[1:]]

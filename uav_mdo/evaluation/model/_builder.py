@@ -1,8 +1,8 @@
 """Problems of our own, built from a user's system or from a function that returns one."""
 
 import warnings
+from collections.abc import Callable
 from itertools import count
-from typing import Any
 
 import openmdao.api as om
 from openmdao.core.system import System
@@ -24,7 +24,7 @@ class PreparedOnWorkers:
 class ModelBuilder:
     """Builds the single-node `problem`, and on call the same model at any `num_nodes`."""
 
-    def __init__(self, model: Any, *, batch: bool = True) -> None:
+    def __init__(self, model: om.Problem | System | Callable[[], om.Problem | System], *, batch: bool = True) -> None:
         self.model = model
         first = self._fresh()
         self.can_copy = first is not model or not isinstance(first, om.Problem)
@@ -47,7 +47,7 @@ class ModelBuilder:
             warnings.simplefilter("ignore", om.OpenMDAOWarning)  # the single node has given them already
             return _set_up(system, derivatives=derivatives)
 
-    def _fresh(self) -> Any:
+    def _fresh(self) -> om.Problem | System:
         model = self.model
         if isinstance(model, om.Problem):
             return model
@@ -70,7 +70,7 @@ class ModelBuilder:
             raise InputError(f"model: the system cannot be copied ({error}); pass a function that builds it") from None
 
 
-def has_one_node(system: Any) -> bool:
+def has_one_node(system: System) -> bool:
     """More nodes than one are the user's own array, perhaps of time steps, and are left as they are."""
     if "num_nodes" not in system.options:
         return False
@@ -81,7 +81,7 @@ def has_one_node(system: Any) -> bool:
         return True
 
 
-def _set_up(system: Any, *, derivatives: bool) -> om.Problem:
+def _set_up(system: System, *, derivatives: bool) -> om.Problem:
     """A group becomes the root, so that paths in it are the user's own."""
     root = system if isinstance(system, om.Group) and not isinstance(system, om.ParallelGroup) else om.Group()
     if root is not system:

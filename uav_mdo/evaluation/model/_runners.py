@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from openmdao.core.system import System
+from openmdao.solvers.solver import NonlinearSolver
+from openmdao.vectors.vector import Vector
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
@@ -27,7 +29,7 @@ def is_failed_run(error: Exception) -> bool:
     return any(f" {complaint}" in f" {error}".lower() for complaint in _NUMERICAL_COMPLAINTS)
 
 
-def iterative_solvers(system: Any) -> list[Any]:
+def iterative_solvers(system: System) -> list[NonlinearSolver]:
     solvers = (member.nonlinear_solver for member in system.system_iter(include_self=True, recurse=True))
     return [solver for solver in solvers if solver is not None and "maxiter" in solver.options]
 
@@ -59,7 +61,7 @@ class ProblemRunner:
         self._totals: internals.TotalJacobian | None = None
         self._attach(variables.problem.model)
 
-    def _attach(self, system: Any) -> None:
+    def _attach(self, system: System) -> None:
         self._system = system
         self._solvers = iterative_solvers(system)
         _, outputs, residuals = system.get_nonlinear_vectors()
@@ -205,7 +207,7 @@ class ScopeRunner(ProblemRunner):
             jacobian[rows_at, columns_at] = np.eye(rows_at.stop - rows_at.start)
         return jacobian
 
-    def _zeroed_linear_vectors(self) -> tuple[Any, Any, Any]:
+    def _zeroed_linear_vectors(self) -> tuple[Vector, Vector, Vector]:
         vectors = self._system.get_linear_vectors()
         for vector in vectors:
             vector.set_val(0.0)
@@ -242,7 +244,7 @@ def _is_settable(variables: ModelVariables, source: str) -> bool:
     return not variables.outputs[source]["discrete"] and variables.is_independent(source)
 
 
-def find_subsystem(model: om.Group, path: str) -> Any:
+def find_subsystem(model: om.Group, path: str) -> System:
     systems = {system.pathname: system for system in model.system_iter(recurse=True)}
     systems.pop("_auto_ivc", None)
     if path not in systems:

@@ -3,8 +3,6 @@
 On a large batch, OpenMDAO's indexed transfers and zeroed residuals cost as much as drawing the random numbers.
 """
 
-from typing import Any
-
 import numpy as np
 import openmdao.api as om
 
@@ -16,7 +14,7 @@ from uav_mdo.evaluation.model._variables import ModelVariables, Variable
 class StraightRun:
     """Use `of`, which gives None for a model that needs more of OpenMDAO than this."""
 
-    def __init__(self, variables: ModelVariables, components: list[Any]) -> None:
+    def __init__(self, variables: ModelVariables, components: list[om.ExplicitComponent]) -> None:
         self._steps = []
         for component in components:
             inputs, outputs, _ = component.get_nonlinear_vectors()

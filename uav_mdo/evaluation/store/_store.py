@@ -48,7 +48,7 @@ class Store:
             raise ResourceError(f"store is {path!r}; give the path of a file")
         self.path, self._section = Path(path).absolute(), section
         self.first_values = FirstValues()
-        # A model may read a file once and remember it, so each file counts for every shelf from then on.
+        # A model may read a file once and remember it, so each file counts for every model from then on.
         self.files: set[bytes] = set()
         self._fault: ResourceError | None = None
 
@@ -91,7 +91,7 @@ class Store:
         if is_new:
             self._database.executescript(_SCHEMA)
 
-    def shelf(self, fingerprint: bytes) -> "Shelf":
+    def runs_of(self, fingerprint: bytes) -> "StoredRuns":
         """The runs of this model, provided that the files which it read for them are still the same."""
         fingerprint += self._section
         while True:
@@ -100,7 +100,7 @@ class Store:
                 files = dict(self.query("SELECT path, digest FROM files WHERE model = ?", model))
                 if all(file_digest(path) == digest for path, digest in files.items()):
                     self.files.update(files)
-                    return Shelf(self, model, set(files))
+                    return StoredRuns(self, model, set(files))
             self.query(  # unless another process has just done so
                 "INSERT INTO models (fingerprint) SELECT ? "
                 "WHERE (SELECT count(*) FROM models WHERE fingerprint = ?) = ?",
@@ -127,7 +127,7 @@ class Store:
             raise self.damaged(error) from None
 
 
-class Shelf:
+class StoredRuns:
     """One model's runs: numbers, and a note of why the run failed, by a key."""
 
     def __init__(self, store: Store, model: int, files: set[bytes]) -> None:

@@ -18,14 +18,14 @@ _MODELS_KEPT = 4
 _building = threading.Lock()  # OpenMDAO keeps a global list of problem names
 
 
-class _Kept(threading.local):
+class _ModelCache(threading.local):
     """Threads do not share a model, which holds the state of its run."""
 
     def __init__(self) -> None:
         self.models: OrderedDict[str, LocalModel] = OrderedDict()
 
 
-_kept = _Kept()
+_cache = _ModelCache()
 
 
 @dataclass(frozen=True)
@@ -59,12 +59,12 @@ def run_and_linearize(recipe: Recipe, state: State, point: Floats, linearize: bo
 
 
 def _model(recipe: Recipe, state: State) -> LocalModel:
-    if recipe.token not in _kept.models:
+    if recipe.token not in _cache.models:
         with _building:
-            _kept.models[recipe.token] = _build(recipe)
-        if len(_kept.models) > _MODELS_KEPT:
-            _kept.models.popitem(last=False)
-    model = _kept.models[recipe.token]
+            _cache.models[recipe.token] = _build(recipe)
+        if len(_cache.models) > _MODELS_KEPT:
+            _cache.models.popitem(last=False)
+    model = _cache.models[recipe.token]
     problem = model.runner.variables.problem
     outputs = problem.model.get_nonlinear_vectors()[1].asarray()
     if outputs.shape != state.outputs.shape:

@@ -13,7 +13,7 @@ from uav_mdo.reliability._margins import BudgetSpentError
 from uav_mdo.reliability._mixture import Mixture
 from uav_mdo.reliability._probability import Probability, index_of
 from uav_mdo.reliability._tally import BUDGET_SPENT, is_slack, lognormal_interval, no_answer, wanted_cov
-from uav_mdo.reliability.learning._event_surrogate import Belief, Forecast
+from uav_mdo.reliability.learning._event_surrogate import EventSurrogate, Prediction
 from uav_mdo.reliability.learning._learning_space import Space, wide_scale
 from uav_mdo.reliability.learning._population import Population, failure_law
 
@@ -51,12 +51,12 @@ def expected_feasibility(z: Floats) -> Floats:
 
 def active(space: Space, options: LearningOptions) -> Probability:
     """Add one run at a time, where the surrogate is least sure of the sign, until it no longer limits the estimate."""
-    learner = _Learner(space, options, Belief(space, options.modes))
+    learner = _Learner(space, options, EventSurrogate(space, options.modes))
     try:
         learner.start()
-        if not learner.belief.can_fit:
+        if not learner.surrogate.can_fit:
             return no_answer(
-                f"only {len(learner.belief.worked)} of {len(space.points)} runs worked, too few to learn from"
+                f"only {len(learner.surrogate.worked)} of {len(space.points)} runs worked, too few to learn from"
             )
         return learner.learn()
     except BudgetSpentError:
@@ -69,7 +69,7 @@ def active(space: Space, options: LearningOptions) -> Probability:
 class _Learner:
     space: Space
     options: LearningOptions
-    belief: Belief
+    surrogate: EventSurrogate
     steps: list[LearningStep] = field(default_factory=list)
     size: int = 4 * _SMALLEST_POPULATION
     law: Mixture | None = None
@@ -91,7 +91,7 @@ class _Learner:
     def learn(self) -> Probability:
         job, idle = self.space.job, 0
         while True:
-            self.belief.update()
+            self.surrogate.update()
             population = self._judge()
             step = self.steps[-1]
             job.report(sqrt(step.surrogate_variance + step.sampling_variance) / step.pf if step.pf else None)
@@ -107,7 +107,7 @@ class _Learner:
                 return self.result("the surrogate finds no limit within reach")
             if len(self.space.points) >= MOST_RUNS:
                 return self.result(f"the surrogate did not settle in {MOST_RUNS} runs; use another method")
-            unseen = is_precise and not self.belief.failures_seen
+            unseen = is_precise and not self.surrogate.failures_seen
             self.space.run(self._likeliest_failure(population) if unseen else self._next_point(population, candidates))
 
     def _challenge(self, pf: float) -> bool:
@@ -119,58 +119,58 @@ class _Learner:
         self.challenged = True
         axes = np.vstack([np.eye(space.dimension), -np.eye(space.dimension)])
         tried = (space.points @ axes.T).max(axis=0) >= reach - 0.25
-        probes = reach * axes[~tried & (self.belief.margin(self.belief.forecast(reach * axes).mean) >= 0)]
+        probes = reach * axes[~tried & (self.surrogate.margin(self.surrogate.predict(reach * axes).mean) >= 0)]
         if len(probes):
             space.run(probes)
         return bool(len(probes))
 
     @property
     def _has_seen_both_sides(self) -> bool:
-        return 0 < self.belief.failures_seen < len(self.space.points)
+        return 0 < self.surrogate.failures_seen < len(self.space.points)
 
     def _target(self, pf: float) -> float:
         return (wanted_cov(self.space.job, min(pf, 1.0)) * pf) ** 2
 
     def _judge(self) -> Population:
         """Draw a population whose own variance is about half of the target, and record what it says."""
-        self.law = failure_law(self.belief)
+        self.law = failure_law(self.surrogate)
         largest = int(_LARGEST_POPULATION_NUMBERS / max(self.space.dimension, 20))
         if not self._has_seen_both_sides:
             largest = 10 * _SMALLEST_POPULATION
         while True:
-            population = Population.draw(self.belief, self.law, self.size)
-            target, surrogate = self._target(population.pf), population.surrogate_variance()
-            is_close = target > 0 and surrogate <= target
-            learnt = self.belief.learnt_margins(population.forecast)
+            population = Population.draw(self.surrogate, self.law, self.size)
+            target, of_surrogate = self._target(population.pf), population.surrogate_variance()
+            is_close = target > 0 and of_surrogate <= target
+            learnt = self.surrogate.learnt_margins(population.prediction)
             self.known_variance = self.space.known_variance(learnt, population.weights * self.size)
             too_rough = is_close and self.known_variance > target / 8
             if too_rough and self.space.refine_known(10 * self.known_variance / target):
                 continue
             sampling, size = population.sampling_variance, self.size
             # A large population is of no use while the surrogate is far off.
-            room = max(0.47 * target - self.known_variance, 0.1 * target, surrogate / 8)
+            room = max(0.47 * target - self.known_variance, 0.1 * target, of_surrogate / 8)
             if sampling:
                 self.size = int(np.clip(size * sampling / room, _SMALLEST_POPULATION, largest))
             sampling += self.known_variance
-            if not (surrogate <= sampling and surrogate + sampling > target and self.size > 1.05 * size):
-                self.steps.append(LearningStep(len(self.space.points), population.pf, surrogate, sampling))
+            if not (of_surrogate <= sampling and of_surrogate + sampling > target and self.size > 1.05 * size):
+                self.steps.append(LearningStep(len(self.space.points), population.pf, of_surrogate, sampling))
                 return population
 
-    def _candidates(self, population: Population) -> Forecast:
+    def _candidates(self, population: Population) -> Prediction:
         """The points that a plain Monte Carlo population of the same precision would hold."""
-        forecast, job = population.forecast, self.space.job
+        prediction, job = population.prediction, self.space.job
         pf = max(population.pf, 1e-300)
-        kept = job.rng.random(len(forecast.u)) * min(pf, 0.5) * job.options.cov**2 / 2 < population.weights
-        return forecast.at(np.flatnonzero(kept) if kept.any() else np.arange(len(kept)))
+        kept = job.rng.random(len(prediction.u)) * min(pf, 0.5) * job.options.cov**2 / 2 < population.weights
+        return prediction.at(np.flatnonzero(kept) if kept.any() else np.arange(len(kept)))
 
-    def _doubts(self, candidates: Forecast) -> tuple[Floats, Floats]:
+    def _learning_functions(self, candidates: Prediction) -> tuple[Floats, Floats]:
         """U, and EFF in units of the margin's scatter, of the margin that decides the event at each point."""
-        z = combined(self.belief.event, candidates.z)
+        z = combined(self.surrogate.event, candidates.z)
         deciding = np.argmax((candidates.z == z[:, None]) & (candidates.std > 0), axis=1)
-        std = (candidates.std / self.belief.scales)[np.arange(len(z)), deciding]
+        std = (candidates.std / self.surrogate.scales)[np.arange(len(z)), deciding]
         return np.abs(z), std * expected_feasibility(z)
 
-    def _is_precise(self, population: Population, candidates: Forecast) -> bool:
+    def _is_precise(self, population: Population, candidates: Prediction) -> bool:
         step = self.steps[-1]
         target = self._target(step.pf)
         # A surrogate that has learnt little takes the model for noise, whose pf hardly varies but is not its mean's.
@@ -178,10 +178,10 @@ class _Learner:
             return False
         if self.options.stop == "variance":
             return step.surrogate_variance <= min(step.sampling_variance, target - step.sampling_variance)
-        u, eff = self._doubts(candidates)
+        u, eff = self._learning_functions(candidates)
         return bool(u.min() >= _LEAST_U if self.options.stop == "u" else eff.max() <= _LARGEST_EFF)
 
-    def _next_point(self, population: Population, candidates: Forecast) -> Floats:
+    def _next_point(self, population: Population, candidates: Prediction) -> Floats:
         """By "variance", points are drawn by their share of the doubt about pf, and EFF chooses among them.
 
         The most doubtful of many points is far out in every direction. With many inputs, such runs misplace the level
@@ -191,8 +191,8 @@ class _Learner:
         doubt = population.weights * population.chance * (1 - population.chance)
         if self.options.learning == "variance" and doubt.any():
             count = max(int(150 / dimension**1.3), 1)
-            candidates = population.forecast.at(rng.choice(len(doubt), count, p=doubt / doubt.sum()))
-        u, eff = self._doubts(candidates)
+            candidates = population.prediction.at(rng.choice(len(doubt), count, p=doubt / doubt.sum()))
+        u, eff = self._learning_functions(candidates)
         if u.min() > _FLAT_U:  # a flat surrogate gives no lead
             return 1.5 * wide_scale(dimension) * rng.standard_normal((1, dimension))
         return candidates.u[[eff.argmax() if self.options.learning != "u" and eff.max() > 0 else u.argmin()]]
@@ -200,12 +200,12 @@ class _Learner:
     def _likeliest_failure(self, population: Population) -> Floats:
         failing = np.flatnonzero(population.fails)
         weights = (population.weights * population.chance**8)[failing]
-        return population.forecast.u[[self.space.job.rng.choice(failing, p=weights / weights.sum())]]
+        return population.prediction.u[[self.space.job.rng.choice(failing, p=weights / weights.sum())]]
 
     def result(self, why_stopped: str) -> Probability:
         """The estimate is taken on fresh and larger populations, which cost no run and did not decide the stop."""
         assert self.law is not None
-        finals = (Population.draw(self.belief, self.law, self.size) for _ in range(_FINAL_POPULATIONS))
+        finals = (Population.draw(self.surrogate, self.law, self.size) for _ in range(_FINAL_POPULATIONS))
         pf, variance = np.mean([(final.pf, final.sampling_variance) for final in finals], axis=0).tolist()
         last, pf = self.steps[-1], min(pf, 1.0)
         final = LearningStep(
@@ -214,7 +214,7 @@ class _Learner:
         cov = sqrt(final.surrogate_variance + final.sampling_variance) / pf if pf else None
         notes = [why_stopped]
         if not self._has_seen_both_sides:
-            seen = "every one" if self.belief.failures_seen else "none"
+            seen = "every one" if self.surrogate.failures_seen else "none"
             notes.append(
                 f"{seen} of the {last.runs} runs failed, so pf and its interval are only the surrogate's guess"
             )

@@ -18,7 +18,7 @@ _FEWEST_RUNS = 3
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Prediction:
     """Each margin's mean and standard deviation at points `u`, as (points, columns), once straightened.
 
     `learnt` is the processes' part of the mean.
@@ -34,12 +34,12 @@ class Forecast:
         with np.errstate(over="ignore"):
             return np.clip(self.mean / np.maximum(self.std, 1e-300), -1e12, 1e12)
 
-    def at(self, rows: Indices) -> "Forecast":
-        return Forecast(self.u[rows], self.mean[rows], self.std[rows], self.learnt[rows])
+    def at(self, rows: Indices) -> "Prediction":
+        return Prediction(self.u[rows], self.mean[rows], self.std[rows], self.learnt[rows])
 
 
-class Belief:
-    """The processes' errors are widened by as much as the latest runs surprised them.
+class EventSurrogate:
+    """A Gaussian process for each margin. Its errors are widened by as much as the latest runs surprised it.
 
     A failed run has no margin to learn from. If the margins already call its point a failure, that is all. If not, one
     more column, positive at the runs that worked and negative at the others, learns where the model fails.
@@ -84,7 +84,7 @@ class Belief:
         self.event = space.job.event
         if not broken.size:
             return
-        believed = self.forecast(space.points[broken])
+        believed = self.predict(space.points[broken])
         for column in columns:  # taking the mean for the truth there stops the search from coming back
             targets[broken, column] = believed.learnt[:, column]
             self._processes[column] = Kriging(x, targets[:, column], self._processes[column].kernel)
@@ -94,7 +94,7 @@ class Belief:
             self.scales[last] = np.std(self._processes[last].predict(x)[0]) + 1e-300
             self.event = Event((self.event, last))
 
-    def forecast(self, u: Floats) -> Forecast:
+    def predict(self, u: Floats) -> Prediction:
         x = self.space.features(u)
         learnt, std = np.zeros((2, len(u), len(self.scales)))
         for column, process in self._processes.items():
@@ -102,13 +102,13 @@ class Belief:
             std[:, column] *= self._widening(column)
         mean = learnt.copy()
         mean[:, :-1] -= straightened(-self.space.known(u), self._bends)
-        return Forecast(u, mean, std, learnt[:, :-1])
+        return Prediction(u, mean, std, learnt[:, :-1])
 
-    def learnt_margins(self, forecast: Forecast) -> Floats:
+    def learnt_margins(self, prediction: Prediction) -> Floats:
         """The learnt part of the margins, in their own units."""
         bends = self._bends
         return np.where(
-            bends, np.expm1(np.minimum(bends * forecast.learnt, 100)) / np.where(bends, bends, 1), forecast.learnt
+            bends, np.expm1(np.minimum(bends * prediction.learnt, 100)) / np.where(bends, bends, 1), prediction.learnt
         )
 
     @property
@@ -120,9 +120,9 @@ class Belief:
         with np.errstate(over="ignore"):
             return combined(self.event, columns / self.scales)
 
-    def chance(self, forecast: Forecast) -> Floats:
+    def chance(self, prediction: Prediction) -> Floats:
         """The chance at each point that the event fails."""
-        return _chance(self.event, ndtr(-forecast.z))
+        return _chance(self.event, ndtr(-prediction.z))
 
     def trajectories(self, u: Floats, mean: Floats, count: int) -> Floats:
         """Whether each point fails (points, count) in each of `count` models that the runs allow."""

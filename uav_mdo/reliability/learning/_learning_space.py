@@ -11,7 +11,7 @@ from uav_mdo._arrays import Floats
 from uav_mdo.reliability._events import combined
 from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._mixture import Gaussian, Mixture
-from uav_mdo.reliability.sampling._capacity_response import Sides
+from uav_mdo.reliability.sampling._capacity_response import CapacityResponse
 from uav_mdo.reliability.sampling._pairs import Sample, compare_pairs
 
 _FIRST_POOL, _LARGEST_POOL = 5000, 320_000
@@ -69,7 +69,7 @@ class Space:
 class SeparatedSpace(Space):
     """Only the response is learnt. The first coordinate is a rank in a pool of true capacities, sorted once."""
 
-    def __init__(self, job: Job, runs: Runs, to_physical: Callable[[Floats], Floats], sides: Sides) -> None:
+    def __init__(self, job: Job, runs: Runs, to_physical: Callable[[Floats], Floats], sides: CapacityResponse) -> None:
         super().__init__(job, runs, to_physical)
         self._sides = sides
         self.dimension = 1 + len(sides.of_response)

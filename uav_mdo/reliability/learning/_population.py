@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.reliability._mixture import Gaussian, Mixture
-from uav_mdo.reliability.learning._event_surrogate import Belief, Forecast
+from uav_mdo.reliability.learning._event_surrogate import EventSurrogate, Prediction
 from uav_mdo.reliability.learning._learning_space import wide_scale
 
 _LEVEL_SIZE, _MOST_LEVELS, _ELITE = 1500, 11, 0.1
@@ -18,24 +18,24 @@ _TRAJECTORIES, _MOST_DOUBTFUL = 300, 1200
 
 @dataclass(frozen=True)
 class Population:
-    """Points with their forecasts. Each weight is the probability that its point stands for."""
+    """Points with their predictions. Each weight is the probability that its point stands for."""
 
-    belief: Belief
-    forecast: Forecast
+    surrogate: EventSurrogate
+    prediction: Prediction
     weights: Floats
 
     @classmethod
-    def draw(cls, belief: Belief, law: Mixture, count: int) -> "Population":
-        u = law.draw(belief.space.job.rng, count)
-        return cls(belief, belief.forecast(u), np.exp(-law.log_ratio(u)) / count)
+    def draw(cls, surrogate: EventSurrogate, law: Mixture, count: int) -> "Population":
+        u = law.draw(surrogate.space.job.rng, count)
+        return cls(surrogate, surrogate.predict(u), np.exp(-law.log_ratio(u)) / count)
 
     @cached_property
     def fails(self) -> Floats:
-        return (self.belief.margin(self.forecast.mean) < 0).astype(float)
+        return (self.surrogate.margin(self.prediction.mean) < 0).astype(float)
 
     @cached_property
     def chance(self) -> Floats:
-        return self.belief.chance(self.forecast)
+        return self.surrogate.chance(self.prediction)
 
     @property
     def pf(self) -> float:
@@ -57,27 +57,27 @@ class Population:
         if not spread.any():
             return 0.0
         kept = np.minimum(_MOST_DOUBTFUL * spread / spread.sum(), 1.0)
-        rows = np.flatnonzero(self.belief.space.job.rng.random(len(kept)) < kept)
-        fails = self.belief.trajectories(self.forecast.u[rows], self.forecast.mean[rows], _TRAJECTORIES)
+        rows = np.flatnonzero(self.surrogate.space.job.rng.random(len(kept)) < kept)
+        fails = self.surrogate.trajectories(self.prediction.u[rows], self.prediction.mean[rows], _TRAJECTORIES)
         weights = self.weights[rows] / kept[rows]
         variance = float(np.var(weights @ fails, ddof=1))
         # Each point's covariance with itself is there only because the points are few.
         return max(variance - float(weights**2 @ fails.var(axis=1)), variance / 2)
 
 
-def failure_law(belief: Belief) -> Mixture:
+def failure_law(surrogate: EventSurrogate) -> Mixture:
     """A law to draw the population from, led level by level to wherever the surrogate allows failure."""
-    rng, dimension = belief.space.job.rng, belief.space.dimension
+    rng, dimension = surrogate.space.job.rng, surrogate.space.dimension
     origin = np.zeros(dimension)
     guards = [Gaussian.round(origin), Gaussian.round(origin, wide_scale(dimension))]
     law, reached = Mixture(guards, np.ones(2)), 0
     for _ in range(_MOST_LEVELS):
-        level = Population.draw(belief, law, _LEVEL_SIZE)
-        forecast = level.forecast
-        margins = belief.margin(forecast.mean + forecast.std * rng.standard_normal(forecast.std.shape))
+        level = Population.draw(surrogate, law, _LEVEL_SIZE)
+        prediction = level.prediction
+        margins = surrogate.margin(prediction.mean + prediction.std * rng.standard_normal(prediction.std.shape))
         threshold = np.quantile(margins, _ELITE, method="lower")
         elite = margins <= threshold if threshold >= 0 else margins < 0
-        centres, masses = _clusters(forecast.u[elite], level.weights[elite], rng)
+        centres, masses = _clusters(prediction.u[elite], level.weights[elite], rng)
         shares = (1 - _PLAIN_SHARE - _WIDE_SHARE) * np.sqrt(masses) / np.sqrt(masses).sum()
         law = Mixture([*guards, *map(Gaussian.round, centres)], np.array([_PLAIN_SHARE, _WIDE_SHARE, *shares]))
         reached += bool(threshold < 0)

@@ -31,7 +31,7 @@ class Capacity:
     cheap: Callable[[Floats], Floats] | None = None
 
 
-class Sides:
+class CapacityResponse:
     """Capacities r and responses s such that each column of the job's margins is negative exactly where r < s.
 
     A margin that is a difference gives them at once. One that is a product or a ratio is a difference of logarithms:
@@ -97,9 +97,9 @@ class Sides:
         self._compare(dr, ds, excess)
 
     def _compare(self, dr: Floats, ds: Floats, excess: Floats) -> None:
-        misfit = np.abs(excess - self._bend * dr * ds)[:, self._job.columns]
+        residual = np.abs(excess - self._bend * dr * ds)[:, self._job.columns]
         allowed = (_TOLERANCE * self._scatter + 1e-12 * np.abs(self._median))[self._job.columns]
-        if (misfit > allowed).any():
+        if (residual > allowed).any():
             raise InputError(
                 f"capacity: the limit does not split into a side that depends only on {self._capacity.names} and a "
                 "side that depends only on the other random inputs; leave out of capacity= every input that acts on "

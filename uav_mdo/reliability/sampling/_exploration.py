@@ -17,7 +17,7 @@ from uav_mdo.reliability._mixture import log_sum, shifted_log_ratios
 from uav_mdo.reliability._probability import index_of
 from uav_mdo.reliability._tally import binomial_interval
 from uav_mdo.reliability.sampling._clusters import FEW_INPUTS, ClusterFit, Clusters
-from uav_mdo.reliability.sampling._subset_run import Descent, descend, moved
+from uav_mdo.reliability.sampling._subset_run import SubsetRun, descend, moved
 from uav_mdo.reliability.search._most_probable_point import DesignPoint, Search
 from uav_mdo.reliability.search._regions import Regions, governing_column, normal_of
 
@@ -73,7 +73,7 @@ class Exploration:
         columns = job.values(self.pilot)
         self.pilot_margins = job.event_margin(columns)
         self.regions = Regions(job)
-        self.descent: Descent | None = None
+        self.descent: SubsetRun | None = None
         self.whole: Clusters | None = None  # one Gaussian for all the failures of the descent
         self.pf = 0.0  # a rough guess
         self.upper = 1.0  # a bound on pf, for when nothing is found

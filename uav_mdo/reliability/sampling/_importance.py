@@ -15,7 +15,7 @@ from uav_mdo.reliability.sampling._monte_carlo import monte_carlo
 from uav_mdo.reliability.sampling._reported_points import with_design_points
 from uav_mdo.reliability.sampling._slack import bound_if_slack
 from uav_mdo.reliability.sampling._subset import predicted_calls, subset
-from uav_mdo.reliability.sampling._subset_run import SMALLEST_PF, Descent
+from uav_mdo.reliability.sampling._subset_run import SMALLEST_PF, SubsetRun
 
 _PLAIN_IS_CHEAPER = 4096
 _FULL_POPULATION = 128
@@ -67,7 +67,7 @@ def _sampled(job: Job, exploration: Exploration, thorough: bool) -> tuple[Probab
     return _adaptive_or_subset(job, sampler, exploration.descent, thorough), sampler
 
 
-def _adaptive_or_subset(job: Job, sampler: AdaptiveSampler, descent: Descent | None, thorough: bool) -> Probability:
+def _adaptive_or_subset(job: Job, sampler: AdaptiveSampler, descent: SubsetRun | None, thorough: bool) -> Probability:
     has_fallback = thorough and descent is not None and descent.pf > 0
     fallback_calls = predicted_calls(job, max(sampler.pf, SMALLEST_PF)) if has_fallback else inf
     result = sampler.run(fallback_calls / _TRUSTED_SAVING if fallback_calls < job.calls_left else inf)

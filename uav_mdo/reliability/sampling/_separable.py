@@ -21,7 +21,7 @@ from uav_mdo.reliability._tally import (
     lognormal_interval,
     wanted_cov,
 )
-from uav_mdo.reliability.sampling._capacity_response import Sides
+from uav_mdo.reliability.sampling._capacity_response import CapacityResponse
 from uav_mdo.reliability.sampling._importance import auto
 from uav_mdo.reliability.sampling._pairs import Sample, compare_pairs
 from uav_mdo.reliability.search._form import first_order
@@ -61,7 +61,9 @@ class _Side:
         return Sample(np.concatenate(values), np.concatenate(weights))
 
 
-def separable(job: Job, sides: Sides, *, shift: bool = True, capacity_samples: int | None = None) -> Probability:
+def separable(
+    job: Job, sides: CapacityResponse, *, shift: bool = True, capacity_samples: int | None = None
+) -> Probability:
     """Compare every response with every capacity. With `shift`, both are drawn round the design points."""
     is_dear = job.gradient_cost >= _DEAR_GRADIENT and len(job.columns) == 1 and not job.options.starts
     if shift and is_dear and (centre := rough_centre(job)) is not None:
@@ -87,7 +89,7 @@ def separable(job: Job, sides: Sides, *, shift: bool = True, capacity_samples: i
 
 
 def _sampled(
-    job: Job, sides: Sides, centres: list[Centre], fixed_capacities: int | None, patience: float = inf
+    job: Job, sides: CapacityResponse, centres: list[Centre], fixed_capacities: int | None, patience: float = inf
 ) -> Probability:
     points = np.array([centre.u for centre in centres])
     if not sides.is_cheap:  # the sides may meet only in the tail
@@ -121,7 +123,7 @@ def _sampled(
     return _verdict(job, split)
 
 
-def _response_law(job: Job, sides: Sides, centre: Centre) -> Gaussian:
+def _response_law(job: Job, sides: CapacityResponse, centre: Centre) -> Gaussian:
     """Round a design point, and wider in the leading inputs whose slope has grown on the way there.
 
     The failure region bends towards the origin along those, as it does for a Gumbel load; a round law would leave a few

@@ -19,7 +19,7 @@ from uav_mdo.reliability._tally import (
     no_answer,
     wanted_cov,
 )
-from uav_mdo.reliability.sampling._subset_run import CHAIN_LENGTH, SMALLEST_PF, Descent, descend
+from uav_mdo.reliability.sampling._subset_run import CHAIN_LENGTH, SMALLEST_PF, SubsetRun, descend
 
 _FIRST_SIZE = 4096  # a run's bias falls as one over its size
 _SMALLEST_SIZE = 2 * CHAIN_LENGTH
@@ -32,7 +32,7 @@ LEVEL_ERROR = 30.0
 
 def subset(job: Job) -> Probability:
     """The size-weighted mean of independent runs. `samples` is the number of points in each level."""
-    runs: list[tuple[int, Descent]] = []
+    runs: list[tuple[int, SubsetRun]] = []
     floor = SMALLEST_PF if job.options.enough_below is None else job.options.enough_below / (4 * LEVEL_ERROR)
     result = no_answer(f"{BUDGET_SPENT} before the first run of subset simulation ended; raise max_calls")
     try:
@@ -52,7 +52,7 @@ def predicted_calls(job: Job, pf: float) -> float:
     return 4 * (CHAIN_LENGTH - 1) * levels**2 / wanted_cov(job, pf) ** 2
 
 
-def _next_size(job: Job, runs: list[tuple[int, Descent]], result: Probability) -> int:
+def _next_size(job: Job, runs: list[tuple[int, SubsetRun]], result: Probability) -> int:
     drawn = sum(size for size, _ in runs)
     largest = max(_FIRST_SIZE, min(_NUMBERS_HELD // job.dimension, 2**16))
     if job.options.samples is not None:
@@ -67,7 +67,7 @@ def _next_size(job: Job, runs: list[tuple[int, Descent]], result: Probability) -
     return int(min(max(wanted, _FIRST_SIZE), largest, affordable)) if affordable >= runs[0][0] / 2 else 0
 
 
-def _pooled(job: Job, runs: list[tuple[int, Descent]]) -> Probability:
+def _pooled(job: Job, runs: list[tuple[int, SubsetRun]]) -> Probability:
     drawn = sum(size for size, _ in runs)
     pf = sum(size * run.pf for size, run in runs) / drawn
     if pf == 0:

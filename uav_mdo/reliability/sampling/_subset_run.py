@@ -13,7 +13,7 @@ _ACCEPTANCE = 0.4
 
 
 @dataclass(frozen=True)
-class Descent:
+class SubsetRun:
     """Where a run ended. `reached` is the probability of its last level, of which `failures` are the failing points."""
 
     pf: float
@@ -30,7 +30,7 @@ class _Level:
     ancestors: Indices
 
 
-def descend(job: Job, u: Floats, margins: Floats, floor: float = SMALLEST_PF) -> Descent:
+def descend(job: Job, u: Floats, margins: Floats, floor: float = SMALLEST_PF) -> SubsetRun:
     """Lead independent draws `u` to failure level by level, or until a level is less likely than `floor`."""
     size = len(u)
     level = _Level(u, margins, np.arange(size))
@@ -49,11 +49,11 @@ def descend(job: Job, u: Floats, margins: Floats, floor: float = SMALLEST_PF) ->
         job.report()
     failing = level.margins < 0
     if not failing.any():
-        return Descent(0.0, np.inf, reached, levels, level.u[failing])
+        return SubsetRun(0.0, np.inf, reached, levels, level.u[failing])
     # Families that share no ancestor are independent, whatever the chains did (Chan and Lai, 2013).
     shares = np.bincount(level.ancestors[failing]) / failing.sum()
     cov = float(np.sqrt(max(shares @ shares - 1 / size, 0.0)))
-    return Descent(reached * float(failing.mean()), cov, reached, levels, level.u[failing])
+    return SubsetRun(reached * float(failing.mean()), cov, reached, levels, level.u[failing])
 
 
 def moved(job: Job, u: Floats, steps: Floats) -> Floats:

@@ -58,7 +58,7 @@ class Paraboloid:
         return self.side * np.nan_to_num(scaled, nan=-1.0, posinf=1e6, neginf=-1e6)
 
 
-def misfit(regions: Regions, shapes: list[Paraboloid], rounds: tuple[int, ...]) -> float:
+def curvature_error(regions: Regions, shapes: list[Paraboloid], rounds: tuple[int, ...]) -> float:
     """Roughly the factor, at least 1, by which `shapes` miss pf.
 
     Each round gives every shape that is checked so many pairs of lines. Another follows only if the limit comes much

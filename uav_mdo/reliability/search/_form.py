@@ -7,7 +7,7 @@ import numpy as np
 from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import BudgetSpentError
 from uav_mdo.reliability._probability import Probability
-from uav_mdo.reliability.search._curvature_error import Paraboloid, misfit
+from uav_mdo.reliability.search._curvature_error import Paraboloid, curvature_error
 from uav_mdo.reliability.search._regions import Regions, find_regions
 
 _NOTED_FACTOR = 1.7
@@ -27,7 +27,7 @@ def form(job: Job) -> Probability:
 def _is_far_from_flat(regions: Regions) -> bool:
     planes = [Paraboloid.flat(column, point) for column, point in regions.branches]
     try:
-        return misfit(regions, planes, _LINE_PAIRS) > _NOTED_FACTOR
+        return curvature_error(regions, planes, _LINE_PAIRS) > _NOTED_FACTOR
     except BudgetSpentError:
         return False
 
@@ -36,16 +36,18 @@ def first_order(regions: Regions) -> Probability:
     """FORM's result. With several regions of one limit, pf is that of their union and beta that of the nearest."""
     searches = [points[0] for points in regions.points.values()]
     # Within a system, a limit that never changes sign is simply never, or always, a failure.
-    doubts = [p.reason for p in searches if not p.converged and not np.isinf(p.beta)] + regions.doubts
+    warnings = [p.reason for p in searches if not p.converged and not np.isinf(p.beta)] + regions.warnings
     linearised = regions.linearised()
     if linearised is None:
-        return Probability(np.nan, np.nan, reason=doubts[0] if doubts else "the event has too many cut sets; sample it")
+        return Probability(
+            np.nan, np.nan, reason=warnings[0] if warnings else "the event has too many cut sets; sample it"
+        )
     beta = regions.index(linearised)
     result = Probability(linearised.pf, beta, form_beta=beta, design_points=linearised.design_points)
     if np.isinf(beta):
-        doubts += [point.reason for point in searches if not point.converged]
-    if doubts:
-        return replace(result, reason=doubts[0])
+        warnings += [point.reason for point in searches if not point.converged]
+    if warnings:
+        return replace(result, reason=warnings[0])
     note = ""
     if len(searches) == 1 < len(regions.branches):
         note = f"{len(regions.branches)} design points were found: pf counts them all, and beta is that of the nearest"

@@ -99,13 +99,13 @@ class Search:
         while True:
             point = None if u is None else self._descend(u)
             if point is not None:
-                return self._vetted(self._off_saddles(point))
+                return self._checked(self._off_saddles(point))
             if not fresh_starts or self._steps_left <= 0:
                 self._find_corner()
                 return self._without_answer()
             u = fresh_starts.pop(0)()
 
-    def _vetted(self, point: _Iterate) -> DesignPoint:
+    def _checked(self, point: _Iterate) -> DesignPoint:
         """A point seen beyond the surface, yet nearer than this one, proves that this is not the design point."""
         if self._is_outdone(point) and (crossing := self._nearer_crossing()) is not None:
             point = self._descend(crossing) or point

@@ -37,14 +37,14 @@ class Regions:
 
     job: Job
     points: dict[int, list[DesignPoint]] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, column: int, point: DesignPoint) -> bool:
         """Keep a search's result, and say whether it is a new design point."""
         known = [other for other in self.points.get(column, []) if other.converged]
         if not point.converged:
             if known and abs(point.beta) < abs(known[0].beta) - _SAME_POINT:
-                self.doubts.append(point.reason)
+                self.warnings.append(point.reason)
             if not known and (column not in self.points or abs(point.beta) < abs(self.points[column][0].beta)):
                 self.points[column] = [point]
             return False
@@ -124,7 +124,7 @@ def find_regions(job: Job) -> Regions:
             regions.add(column, Search(job, column).run(start))
         _probe_columns(regions)
     except BudgetSpentError:
-        regions.doubts.append("the budget of model runs was spent before other failure regions were ruled out")
+        regions.warnings.append("the budget of model runs was spent before other failure regions were ruled out")
     return regions
 
 
@@ -160,7 +160,7 @@ def _follow_probes(regions: Regions, column: int, probes: Floats, margins: Float
     while waiting and fruitless < _FRUITLESS_SEARCHES:
         known = [point for point in regions.points[column] if point.converged]
         if len(known) >= _MOST_REGIONS:
-            regions.doubts.append(f"there are more than {_MOST_REGIONS - 1} design points; use a sampling method")
+            regions.warnings.append(f"there are more than {_MOST_REGIONS - 1} design points; use a sampling method")
             return
         depths = [max((side * (normal_of(p) @ u - p.beta) for p in known), default=-np.inf) for u in waiting]
         if min(depths) >= 0:
@@ -175,7 +175,7 @@ def _follow_probes(regions: Regions, column: int, probes: Floats, margins: Float
         matters = ndtr(-np.linalg.norm(crossing)) > _NEGLIGIBLE * ndtr(-abs(regions.points[column][0].beta))
         apart = all(side * normal_of(p) @ unit(crossing) < 0.5 for p in known)
         if known and apart and matters and (not found.converged or _jumps_at(regions.job, column, crossing)):
-            regions.doubts.append("another failure region has no design point (the model may fail there); sample it")
+            regions.warnings.append("another failure region has no design point (the model may fail there); sample it")
             return
 
 
@@ -190,4 +190,4 @@ def _check_depth(regions: Regions, column: int, event_beta: float) -> None:
             side = 1.0 if point.beta >= 0 else -1.0
             behind = point.u + side * normal_of(point) * 1.5 / max(abs(point.beta), 1.5)
             if (regions.job.value(behind)[column] >= 0) == (side > 0):
-                regions.doubts.append("the region behind a design point is too thin for a tangent plane; sample it")
+                regions.warnings.append("the region behind a design point is too thin for a tangent plane; sample it")

@@ -50,7 +50,7 @@ class Requirement:
     def ran(self) -> bool:
         return all(np.isfinite(point.value + point.slope) for point in self.points)
 
-    def glance(self, margins: Margins) -> None:
+    def guess_from_origin(self, margins: Margins) -> None:
         """Stand the origin in for every target point: a first-order guess that costs one run for all margins."""
         self.points = [at_origin(margins, column, self.index) for column in self.columns]
 

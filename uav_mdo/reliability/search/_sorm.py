@@ -11,7 +11,7 @@ from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import BudgetSpentError
 from uav_mdo.reliability._probability import Probability
 from uav_mdo.reliability._tally import BUDGET_SPENT
-from uav_mdo.reliability.search._curvature_error import Paraboloid, misfit
+from uav_mdo.reliability.search._curvature_error import Paraboloid, curvature_error
 from uav_mdo.reliability.search._form import first_order
 from uav_mdo.reliability.search._most_probable_point import DesignPoint
 from uav_mdo.reliability.search._regions import Regions, find_regions
@@ -21,7 +21,7 @@ _STEP = 0.02  # wide enough for a model that is rounded to eight digits
 _AGREEMENT = 1.25
 _NEGLIGIBLE = 1e-4
 _LINE_PAIRS = (8, 48)
-_LARGEST_MISFIT = 1.3
+_LARGEST_ERROR = 1.3
 
 
 def sorm(job: Job) -> Probability:
@@ -45,21 +45,21 @@ def sorm(job: Job) -> Probability:
         return replace(plain, converged=False, reason=reason)
     best = list(defined.values())[-1]
     estimates = {name: linearised.pf for name, linearised in defined.items()}
-    doubt = (_doubt(estimates) or _misfit_doubt(regions, shapes)) if plain.converged else plain.reason
-    return replace(plain, pf=best.pf, beta=best.beta, sorm=estimates, converged=not doubt, reason=doubt)
+    warning = (_formula_warning(estimates) or _shape_warning(regions, shapes)) if plain.converged else plain.reason
+    return replace(plain, pf=best.pf, beta=best.beta, sorm=estimates, converged=not warning, reason=warning)
 
 
-def _doubt(estimates: dict[str, float]) -> str:
+def _formula_warning(estimates: dict[str, float]) -> str:
     if missing := [name.capitalize() for name in _FORMULAS if name not in estimates]:
         return f"the limit is too curved for the formula of {' and '.join(missing)}; use a sampling method"
     low, high = sorted(min(estimates[name], 1 - estimates[name]) for name in _FORMULAS[1:])
     return "the second-order formulas disagree; use a sampling method" if high > _AGREEMENT * low else ""
 
 
-def _misfit_doubt(regions: Regions, shapes: list[Paraboloid]) -> str:
+def _shape_warning(regions: Regions, shapes: list[Paraboloid]) -> str:
     """The formulas all rest on the curvature at one point, so they can agree and yet be wrong."""
     try:
-        fits = misfit(regions, shapes, _LINE_PAIRS) <= _LARGEST_MISFIT
+        fits = curvature_error(regions, shapes, _LINE_PAIRS) <= _LARGEST_ERROR
     except BudgetSpentError:
         return f"{BUDGET_SPENT} before the curvatures were checked against the limit; raise max_calls"
     return "" if fits else "away from the design point the limit is not as SORM takes it to be; use a sampling method"
