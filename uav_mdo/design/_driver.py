@@ -116,7 +116,7 @@ class SORADriver(WholeModelDriver):
     >>> import uav_mdo as um
     >>> driver = um.SORADriver(random={"load": um.Normal(std=10)}, limits=[um.Limit("stress", upper=250, beta=3)])
     >>> problem = om.Problem(driver=driver, reports=False)
-    >>> bar = om.ExecComp(["stress = load / area", "mass = 2 * area"], load=100.0)
+    >>> bar = om.ExecComp(["stress = load / area", "mass = 2 * area"], load=100.0, do_coloring=False)
     >>> _ = problem.model.add_subsystem("bar", bar, promotes=["*"])
     >>> problem.model.add_design_var("area", lower=0.1, upper=2.0)
     >>> problem.model.add_objective("mass")

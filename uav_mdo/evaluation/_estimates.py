@@ -56,7 +56,7 @@ class Estimate(Printable):
     >>> import openmdao.api as om
     >>> import uav_mdo as um
     >>> bar = om.ExecComp("stress = 2 * load", load=100.0)
-    >>> estimate = um.assess(bar, {"load": um.Normal(std=10)}, [um.Limit("stress", upper=250)], method="form")["stress"]
+    >>> estimate = um.assess(bar, {"load": um.Normal(std=10)}, um.Limit("stress", upper=250), method="form")
     >>> round(estimate.beta, 3), round(estimate.design_point["load"], 1)
     (2.5, 125.0)
     """
