@@ -1,36 +1,14 @@
 import numpy as np
-import openmdao.api as om
 import pytest
 from scipy import stats
 
 import uav_mdo as um
 from problems import tolerance_arm_joint
-from problems.tolerance_coupons import OVERSIZE, STRENGTH
+from problems.tolerance_coupons import STRENGTH
+from tests.analyses.scatter_models import COMPLIANCE, LAWS, RANDOM, TwoLoads
 from uav_mdo.tolerancing._overload import design_overloads
 
-LAWS = {
-    "uniform": um.Uniform(-OVERSIZE / 2, OVERSIZE / 2),
-    "triangular": stats.triang(0.5, -OVERSIZE / 2, OVERSIZE),
-    "normal": um.Normal(std=OVERSIZE / 6),
-}
 SLOW = pytest.mark.slow
-COMPLIANCE = 24e3 * (1 / 61.6e3 + 1 / 220e3)  # mm of the two holes' difference for each unit of overload
-RANDOM = {"x": um.Normal(std=0.1)}
-
-
-class TwoLoads(om.ExplicitComponent):
-    def initialize(self):
-        self.options.declare("fails_above", default=np.inf)
-
-    def setup(self):
-        self.add_input("x", 0.0)
-        self.add_output("load", shape=2)
-
-    def compute(self, inputs, outputs):
-        x = inputs["x"].item()
-        if x > self.options["fails_above"]:
-            raise om.AnalysisError("no contact found")
-        outputs["load"] = [2 * (1 + x), 1 - x]
 
 
 def test_both_bases_come_from_one_sample_of_299():
@@ -108,31 +86,6 @@ def test_exceedance_of_the_coupons(pattern, expected):
     assert found == pytest.approx(expected, abs=0.005 + 3 * 0.5 / np.sqrt(values.size))
 
 
-@pytest.mark.parametrize(("sized", "met"), [(1.15, False), (1.5, True)])
-def test_exceedance_against_a_closed_form(sized, met):
-    holes = dict.fromkeys(um.BoltedJoint().offsets("along"), LAWS["normal"])
-    limit = um.Limit("data:joint:overload", upper=sized)
-    found = um.exceedance(um.BoltedJoint(), holes, limit, "B", method="monte_carlo", samples=16384)
-    exact = 2 * stats.norm.sf((sized - 1) * COMPLIANCE / (OVERSIZE / 3))
-    assert found.probability == pytest.approx(exact, abs=3 * np.sqrt(exact / 16384))
-    assert (found.met, found.allowed) == (met, 0.1)
-
-
-def test_any_entry_of_an_array_counts():
-    limit = um.Limit("load", upper=[2.2, 1.1])
-    found = um.exceedance(TwoLoads(), RANDOM, limit, method="monte_carlo", samples=1000)
-    assert found.probability == pytest.approx(2 * stats.norm.sf(1), abs=0.045)
-
-
-@pytest.mark.parametrize(("samples", "met"), [(100, None), (400, True)])
-def test_exceedance_is_never_called_failure(samples, met):
-    found = um.exceedance(TwoLoads(), RANDOM, um.Limit("load", upper=9), method="monte_carlo", samples=samples)
-    assert (found.met, found.converged) == (met, bool(met))
-    assert "no exceedance was seen" in str(found)
-    assert "fail" not in str(found)
-    assert "pf" not in str(found) + repr(found)
-
-
 def test_failed_runs_count_as_the_worst():
     found = um.overload(TwoLoads(fails_above=0.2), RANDOM, "load")
     assert found.failed_runs > 0
@@ -159,26 +112,6 @@ def test_failed_runs_count_as_the_worst():
 def test_bad_input(arguments, message):
     with pytest.raises(um.InputError, match=message):
         um.overload(**{"model": TwoLoads(), "random": RANDOM, "load": "load", **arguments})
-
-
-def test_an_inputs_name_is_not_reworded():
-    random = {"x": um.Normal(mean=0, std=1), "failure": um.Interval(0, 1)}
-    found = um.exceedance(om.ExecComp("y = x + failure"), random, um.Limit("y", upper=3), method="form")
-    assert found.reason == "at the worst case of failure"
-    assert found.probability == pytest.approx(stats.norm.sf(2), rel=1e-4)
-
-
-def test_runs_that_crash_count_as_exceeding_and_are_told():
-    found = um.exceedance(
-        TwoLoads(fails_above=0.0), RANDOM, um.Limit("load", upper=9), method="monte_carlo", samples=200
-    )
-    assert found.probability == found.failed_runs / 200 > 0.3
-    assert f"{found.failed_runs} runs crashed" in str(found)
-
-
-def test_a_target_of_failure_is_refused():
-    with pytest.raises(um.InputError, match="limit exceedance by basis"):
-        um.exceedance(TwoLoads(), RANDOM, um.Limit("load", upper=3, pf=0.01))
 
 
 def test_a_hole_tolerance_reaches_the_take_off_mass():
