@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from uav_mdo._errors import InputError
+from uav_mdo.evaluation import si_quantity
 from uav_mdo.files._amounts import read_amount
-from uav_mdo.files._units import si_quantity
 from uav_mdo.study._sweep_values import sweep_values
 
 

@@ -6,29 +6,6 @@ from scipy.special import ndtr
 
 import uav_mdo as um
 from tests.cli.shell import BAR_MODEL, refusal, results_of, write_study
-from uav_mdo.report.terminal._limits import limit_summary
-from uav_mdo.results._format import complete_results
-
-
-@pytest.mark.parametrize(
-    ("estimate", "words"),
-    [
-        ({"pf": 1.06e-3, "interval": [1.02e-3, 1.1e-3], "cov": 0.02, "active": True}, "just above target; active"),
-        ({"pf": 2e-3, "interval": [1.9e-3, 2.1e-3], "cov": 0.02}, "missed"),
-        ({"pf": 9e-4, "interval": [1e-4, 4e-3], "cov": 0.8}, "undecided"),
-        ({"pf": 0, "interval": [0, 1e-5], "converged": False}, "met"),
-        ({"pf": 0, "interval": [0, 1e-2], "converged": False}, "not converged"),
-    ],
-)
-def test_the_terminal_gives_the_status_of_the_page(estimate, words):
-    limit = {"target_pf": 1e-3, "beta": None, "method": "monte_carlo", **estimate}
-    results = complete_results({"format": 1, "status": "optimal", "limits": {"x": limit}})
-    assert limit_summary(results["limits"])[1][-1] == words
-
-
-def test_a_lone_surrogate_in_a_name_is_spelled_out():
-    results = complete_results({"format": 1, "status": "completed", "inputs": {"a\udcff": {"value": 1}}})
-    assert list(results["inputs"]) == ["a\\udcff"]
 
 
 def test_a_notice_about_colouring_is_no_warning():

@@ -24,11 +24,14 @@ from ._resources import current_resources as current_resources
 from ._resources import using as using
 from ._resources import wants_workers as wants_workers
 from ._resources import worker_pool as worker_pool
-from ._units import UNIT_NAME as UNIT_NAME
 from ._units import conversion as conversion
-from ._units import is_valid as is_valid
+from ._units import convert as convert
+from ._units import factor_and_offset as factor_and_offset
 from ._units import openmdao_units as openmdao_units
 from ._units import read_units as read_units
+from ._units import si_quantity as si_quantity
+from ._units import si_units as si_units
+from ._units import to_si as to_si
 from .model._borrowing import borrowed as borrowed
 from .model._builder import ModelBuilder as ModelBuilder
 from .model._builder import PreparedOnWorkers as PreparedOnWorkers

@@ -8,20 +8,7 @@ from typing import Any, ClassVar
 from uav_mdo import vehicle
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.design import ReliabilityComp
-from uav_mdo.vehicle import (
-    OPTIONS,
-    BladeFatigue,
-    MissionRisk,
-    VehicleGroup,
-    aerodynamics,
-    airframe,
-    battery,
-    declare_configuration,
-    mission,
-    propulsion,
-    safety,
-    sizing,
-)
+from uav_mdo.vehicle import OPTIONS, BladeFatigue, MissionRisk, VehicleGroup, declare_configuration
 
 
 def _discipline(name: str, written: Any) -> Any:
@@ -83,8 +70,8 @@ class MultirotorSafety(VehicleGroup):
         declare_configuration(self)
 
     def setup(self) -> None:
-        self.add("authority", safety.ControlAuthority)
-        self.add("loss", safety.LossPerFlightHour)
+        self.add("authority", vehicle.safety.ControlAuthority)
+        self.add("loss", vehicle.safety.LossPerFlightHour)
 
 
 class _Reliability(ReliabilityComp):
@@ -135,29 +122,29 @@ SYSTEMS: dict[str, tuple[type, str]] = {
     "uav_mdo.quadrotor.flight": (QuadrotorFlight, "PERFORMANCE"),
     "uav_mdo.quadrotor.reliability": (QuadrotorReliability, "OTHER"),
     "uav_mdo.quadrotor.safety": (QuadrotorSafety, "OTHER"),
-    "uav_mdo.quadrotor.aerodynamics": (aerodynamics.RotorPower, "AERODYNAMICS"),
-    "uav_mdo.quadrotor.mission": (mission.HoverCruiseEnergy, "PERFORMANCE"),
-    "uav_mdo.quadrotor.battery": (battery.ReserveBattery, "PROPULSION"),
-    "uav_mdo.quadrotor.propulsion": (propulsion.PowerScaledDrive, "PROPULSION"),
-    "uav_mdo.quadrotor.airframe": (airframe.FractionFrame, "WEIGHT"),
-    "uav_mdo.quadrotor.margins": (safety.QuadrotorMargins, "PERFORMANCE"),
+    "uav_mdo.quadrotor.aerodynamics": (vehicle.aerodynamics.RotorPower, "AERODYNAMICS"),
+    "uav_mdo.quadrotor.mission": (vehicle.mission.HoverCruiseEnergy, "PERFORMANCE"),
+    "uav_mdo.quadrotor.battery": (vehicle.battery.ReserveBattery, "PROPULSION"),
+    "uav_mdo.quadrotor.propulsion": (vehicle.propulsion.PowerScaledDrive, "PROPULSION"),
+    "uav_mdo.quadrotor.airframe": (vehicle.airframe.FractionFrame, "WEIGHT"),
+    "uav_mdo.quadrotor.margins": (vehicle.safety.QuadrotorMargins, "PERFORMANCE"),
     "uav_mdo.multirotor.sizing": (MultirotorSizing, "WEIGHT"),
     "uav_mdo.multirotor.flight": (MultirotorFlight, "PERFORMANCE"),
     "uav_mdo.multirotor.reliability": (MultirotorReliability, "OTHER"),
     "uav_mdo.multirotor.safety": (MultirotorSafety, "HANDLING_QUALITIES"),
-    "uav_mdo.multirotor.outline": (sizing.MultirotorOutline, "GEOMETRY"),
-    "uav_mdo.multirotor.atmosphere": (aerodynamics.Atmosphere, "AERODYNAMICS"),
-    "uav_mdo.multirotor.areas": (airframe.BodyAreas, "GEOMETRY"),
-    "uav_mdo.multirotor.aerodynamics": (aerodynamics.RegimeThrust, "AERODYNAMICS"),
-    "uav_mdo.multirotor.propeller": (aerodynamics.PropellerSize, "PROPULSION"),
-    "uav_mdo.multirotor.propeller_performance": (aerodynamics.PropellerPerformance, "PROPULSION"),
-    "uav_mdo.multirotor.motor": (propulsion.MotorSize, "PROPULSION"),
-    "uav_mdo.multirotor.motor_performance": (propulsion.MotorPerformance, "PROPULSION"),
-    "uav_mdo.multirotor.battery": (battery.BatteryPack, "PROPULSION"),
-    "uav_mdo.multirotor.esc": (propulsion.SpeedControllerSize, "PROPULSION"),
-    "uav_mdo.multirotor.airframe": (airframe.TubularArms, "WEIGHT"),
-    "uav_mdo.multirotor.wiring": (propulsion.Wiring, "PROPULSION"),
-    "uav_mdo.multirotor.mission": (mission.MissionEnergy, "PERFORMANCE"),
-    "uav_mdo.multirotor.mass": (sizing.MultirotorMass, "WEIGHT"),
-    "uav_mdo.multirotor.constraints": (safety.SizingConstraints, "PERFORMANCE"),
+    "uav_mdo.multirotor.outline": (vehicle.sizing.MultirotorOutline, "GEOMETRY"),
+    "uav_mdo.multirotor.atmosphere": (vehicle.aerodynamics.Atmosphere, "AERODYNAMICS"),
+    "uav_mdo.multirotor.areas": (vehicle.airframe.BodyAreas, "GEOMETRY"),
+    "uav_mdo.multirotor.aerodynamics": (vehicle.aerodynamics.RegimeThrust, "AERODYNAMICS"),
+    "uav_mdo.multirotor.propeller": (vehicle.aerodynamics.PropellerSize, "PROPULSION"),
+    "uav_mdo.multirotor.propeller_performance": (vehicle.aerodynamics.PropellerPerformance, "PROPULSION"),
+    "uav_mdo.multirotor.motor": (vehicle.propulsion.MotorSize, "PROPULSION"),
+    "uav_mdo.multirotor.motor_performance": (vehicle.propulsion.MotorPerformance, "PROPULSION"),
+    "uav_mdo.multirotor.battery": (vehicle.battery.BatteryPack, "PROPULSION"),
+    "uav_mdo.multirotor.esc": (vehicle.propulsion.SpeedControllerSize, "PROPULSION"),
+    "uav_mdo.multirotor.airframe": (vehicle.airframe.TubularArms, "WEIGHT"),
+    "uav_mdo.multirotor.wiring": (vehicle.propulsion.Wiring, "PROPULSION"),
+    "uav_mdo.multirotor.mission": (vehicle.mission.MissionEnergy, "PERFORMANCE"),
+    "uav_mdo.multirotor.mass": (vehicle.sizing.MultirotorMass, "WEIGHT"),
+    "uav_mdo.multirotor.constraints": (vehicle.safety.SizingConstraints, "PERFORMANCE"),
 }

@@ -14,11 +14,6 @@ from ._text import decode as decode
 from ._text import printable as printable
 from ._text import quoted as quoted
 from ._text import read_bytes as read_bytes
-from ._units import convert as convert
-from ._units import factor_and_offset as factor_and_offset
-from ._units import si_quantity as si_quantity
-from ._units import si_units as si_units
-from ._units import to_si as to_si
 from ._yaml import MAX_DEPTH as MAX_DEPTH
 from ._yaml import Location as Location
 from ._yaml import parse_yaml as parse_yaml

@@ -8,8 +8,7 @@ from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo._typed_text import quoted, split_amount
 from uav_mdo._typed_text import starts_with_number as starts_with_number
-from uav_mdo.evaluation import read_units
-from uav_mdo.files._units import convert
+from uav_mdo.evaluation import convert, read_units
 
 
 def written_units(amount: Any) -> str | None:

@@ -9,7 +9,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo.design import Cycle, ReliabilityComp, SORADriver, port_name
-from uav_mdo.files import convert
+from uav_mdo.evaluation import convert
 from uav_mdo.study._progress import Progress
 from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.schema._study import DRIVER_SETTINGS

@@ -7,7 +7,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo.analyses import evaluating
-from uav_mdo.files import si_quantity
+from uav_mdo.evaluation import si_quantity
 from uav_mdo.results import complete_results
 from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study._hourly import add_hourly_figures, flight_hours, for_flight_of, hourly_targets

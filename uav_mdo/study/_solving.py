@@ -7,7 +7,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo.design import Cycle, Solution
-from uav_mdo.files import si_units, to_si
+from uav_mdo.evaluation import si_units, to_si
 from uav_mdo.reliability import index_of
 from uav_mdo.study._hourly import flight_hours, for_flight_of, hourly_targets
 from uav_mdo.study._problem import build_problem

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from uav_mdo.files import Location, read_amount, si_units, to_si
+from uav_mdo.evaluation import si_units, to_si
+from uav_mdo.files import Location, read_amount
 from uav_mdo.results import SUCCESSES, complete_results
 from uav_mdo.study._notices import notices
 from uav_mdo.study._progress import Progress

@@ -8,7 +8,8 @@ from pydantic import Field
 from uav_mdo import tolerancing
 from uav_mdo._errors import InputError
 from uav_mdo.analyses import codesign_tolerances
-from uav_mdo.files import factor_and_offset, si_units, starts_with_number, to_si
+from uav_mdo.evaluation import factor_and_offset, si_units, to_si
+from uav_mdo.files import starts_with_number
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome
 from uav_mdo.study.analyses.shared._request import Request
 from uav_mdo.study.analyses.shared._scatter import Sized, Strength

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from uav_mdo.analyses import find_modes
-from uav_mdo.files import si_units, to_si
+from uav_mdo.evaluation import si_units, to_si
 from uav_mdo.study.analyses.shared._fitting import Reducing
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, outcome
 from uav_mdo.study.analyses.shared._request import Request

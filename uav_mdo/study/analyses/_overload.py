@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from uav_mdo.analyses import overload
-from uav_mdo.files import si_quantity
+from uav_mdo.evaluation import si_quantity
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome
 from uav_mdo.study.analyses.shared._request import Request
 from uav_mdo.study.analyses.shared._scatter import Bases, Strength, check_sample_size, worst_first

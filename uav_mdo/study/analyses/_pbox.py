@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from uav_mdo.analyses import pbox
-from uav_mdo.files import si_units, to_si
+from uav_mdo.evaluation import si_units, to_si
 from uav_mdo.study.analyses.shared._fitting import Propagating, entries_of
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome
 from uav_mdo.study.analyses.shared._request import Request

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from uav_mdo.analyses import qmu
-from uav_mdo.files import si_units, to_si
+from uav_mdo.evaluation import si_units, to_si
 from uav_mdo.study.analyses.shared._estimating import OfLimits
 from uav_mdo.study.analyses.shared._fitting import Propagating
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from uav_mdo._errors import InputError
 from uav_mdo.analyses import as_scatter, evaluating, reading
-from uav_mdo.files import si_quantity, si_units, to_si
+from uav_mdo.evaluation import si_quantity, si_units, to_si
 from uav_mdo.reliability import quantile_bound, quantile_sample_size, wilks_rank
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of
 from uav_mdo.study.analyses.shared._request import Request

@@ -12,8 +12,8 @@ from uav_mdo import epistemic
 from uav_mdo._errors import InputError
 from uav_mdo.analyses import plan_redesign
 from uav_mdo.design import declared_variable
-from uav_mdo.evaluation import ModelVariables
-from uav_mdo.files import read_amount, si_quantity, si_units, to_si
+from uav_mdo.evaluation import ModelVariables, si_quantity, si_units, to_si
+from uav_mdo.files import read_amount
 from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study._problem import add_reliability, build_problem
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome

@@ -7,8 +7,8 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.evaluation import read_units
-from uav_mdo.files import convert, factor_and_offset, quoted, read_amount
+from uav_mdo.evaluation import convert, factor_and_offset, read_units
+from uav_mdo.files import quoted, read_amount
 from uav_mdo.study.models._variable_info import VariableInfo
 from uav_mdo.uncertainty import spread_over
 

@@ -3,7 +3,8 @@
 from typing import Any
 
 from uav_mdo._errors import InputError
-from uav_mdo.files import Location, factor_and_offset, starts_with_number
+from uav_mdo.evaluation import factor_and_offset
+from uav_mdo.files import Location, starts_with_number
 from uav_mdo.study.models._loading import Models
 from uav_mdo.study.planning._entries import (
     Variables,

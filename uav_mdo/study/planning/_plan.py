@@ -9,8 +9,8 @@ from openmdao.utils.units import is_compatible
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.evaluation import Method
-from uav_mdo.files import Location, convert, is_xml_name, quoted
+from uav_mdo.evaluation import Method, convert
+from uav_mdo.files import Location, is_xml_name, quoted
 from uav_mdo.report import listed
 from uav_mdo.results import LARGEST_ARRAY, limit_path, output_name
 from uav_mdo.safety import Layout

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from uav_mdo._errors import InputError
-from uav_mdo.evaluation import read_units
-from uav_mdo.files import convert, factor_and_offset, read_amount, read_column, written_units
+from uav_mdo.evaluation import convert, factor_and_offset, read_units
+from uav_mdo.files import read_amount, read_column, written_units
 from uav_mdo.study.models._loading import named_path
 from uav_mdo.study.models._variable_info import VariableInfo
 from uav_mdo.study.planning._entries import check_bare_units

@@ -7,8 +7,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo.design import Cycle, Solution, declared_variable, reliability_comps
-from uav_mdo.evaluation import Evaluator, ModelVariables, Variable, borrowed
-from uav_mdo.files import si_quantity, si_units, to_si
+from uav_mdo.evaluation import Evaluator, ModelVariables, Variable, borrowed, si_quantity, si_units, to_si
 from uav_mdo.results import complete_results
 from uav_mdo.study.record._cycles import cycle_margins
 from uav_mdo.study.record._describe import (

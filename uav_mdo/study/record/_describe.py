@@ -8,8 +8,16 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo.design import declared_variable, reliability_comps
-from uav_mdo.evaluation import Declared, Evaluator, ModelVariables, ProblemRunner, is_failed_run
-from uav_mdo.files import si_quantity, si_units, to_si
+from uav_mdo.evaluation import (
+    Declared,
+    Evaluator,
+    ModelVariables,
+    ProblemRunner,
+    is_failed_run,
+    si_quantity,
+    si_units,
+    to_si,
+)
 from uav_mdo.results import LARGEST_ARRAY
 from uav_mdo.study.models._variable_info import describe_variables
 from uav_mdo.uncertainty import Interval, spread_over

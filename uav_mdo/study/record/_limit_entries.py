@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_mdo.evaluation import Estimate
-from uav_mdo.files import si_quantity, si_units, to_si
+from uav_mdo.evaluation import Estimate, si_quantity, si_units, to_si
 from uav_mdo.uncertainty import AnyLimit, Limit
 
 UnitsByName = Mapping[str, str | None]

@@ -8,8 +8,7 @@ import numpy as np
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo.design import Solution
-from uav_mdo.evaluation import Estimate, Evaluator, Value
-from uav_mdo.files import si_units, to_si
+from uav_mdo.evaluation import Estimate, Evaluator, Value, si_units, to_si
 from uav_mdo.reliability import Event, combined
 
 _GRID = 15

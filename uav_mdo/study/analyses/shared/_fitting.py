@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from uav_mdo.files import si_units, to_si
+from uav_mdo.evaluation import si_units, to_si
 from uav_mdo.study.analyses.shared._kind import Entry
 from uav_mdo.study.analyses.shared._request import Request
 from uav_mdo.study.schema._analysis import Names, Sample, Settings

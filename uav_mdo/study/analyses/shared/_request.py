@@ -10,7 +10,8 @@ import openmdao.api as om
 
 from uav_mdo._errors import InputError
 from uav_mdo.analyses import evaluating
-from uav_mdo.files import Location, convert, read_amount, si_quantity
+from uav_mdo.evaluation import convert, si_quantity
+from uav_mdo.files import Location, read_amount
 from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study._problem import Subject
 from uav_mdo.study._progress import Progress
