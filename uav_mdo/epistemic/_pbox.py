@@ -54,7 +54,7 @@ class Extremes:
     def germs_behind(self, side: int, level: int, column: int) -> tuple[Floats, Floats]:
         """The germs, and their weights, whose weighted values give one extreme."""
         point = self.points[side, level, column]
-        ranks, weights = _window(len(self.sample), float(self.levels[level]))
+        ranks, weights = _rank_weights(len(self.sample), float(self.levels[level]))
         order = np.argsort(np.nan_to_num(self.inner(point)[:, column], nan=np.inf if side else -np.inf))
         return _joined(self.sample[order[ranks]], point), weights
 
@@ -189,7 +189,7 @@ def _signed_quantiles(values: Floats, levels: Floats) -> Floats:
 
 def _quantiles(values: Floats, levels: Floats) -> Floats:
     ordered = np.sort(values.T, axis=1)
-    windows = (_window(len(values), level) for level in levels.tolist())
+    windows = (_rank_weights(len(values), level) for level in levels.tolist())
     return np.array([_weighted(ordered[:, ranks], weights) for ranks, weights in windows])
 
 
@@ -199,7 +199,7 @@ def _weighted(rows: Floats, weights: Floats) -> Floats:
 
 
 @cache
-def _window(count: int, level: float) -> tuple[Indices, Floats]:
+def _rank_weights(count: int, level: float) -> tuple[Indices, Floats]:
     """Ranks and weights of a quantile smoothed over its own standard error, so that it has a usable derivative."""
     centre, reach = level * count - 0.5, max(round(sqrt(count * level * (1 - level))), 1)
     weights = 1 - np.abs(np.arange(count) - centre) / reach

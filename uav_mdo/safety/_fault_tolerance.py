@@ -80,7 +80,7 @@ class FaultTolerance:
     @property
     def rotor_factors(self) -> tuple[float, ...]:
         """Each rotor's greatest thrust over its own sound thrust, for a vehicle whose rotors are sized one by one."""
-        thrusts = np.array([case.thrusts for case in self._claimed])
+        thrusts = np.array([case.thrusts for case in self._tolerated])
         with np.errstate(divide="ignore", invalid="ignore"):
             return tuple((thrusts.max(axis=0) / thrusts[0]).tolist())
 
@@ -99,15 +99,15 @@ class FaultTolerance:
         return self._worst_case.authority(max_thrust, weight, arm_length, torque_ratio)
 
     @property
-    def _claimed(self) -> list[FailureCase]:
+    def _tolerated(self) -> list[FailureCase]:
         return [self.sound, *(case for case in self.cases if case.controllable)]
 
     @cached_property
     def _worst_case(self) -> WorstCase:
-        return WorstCase(self.layout, _as_mask([case.failed for case in self._claimed], self.layout.rotors))
+        return WorstCase(self.layout, _as_mask([case.failed for case in self._tolerated], self.layout.rotors))
 
     def __repr__(self) -> str:
-        governing = next(c for c in self._claimed if max(c.thrusts or ()) >= self.sizing_factor - ROUND_OFF)
+        governing = next(c for c in self._tolerated if max(c.thrusts or ()) >= self.sizing_factor - ROUND_OFF)
         lines = [
             f"Fault tolerance of {self.layout} at a thrust-to-weight ratio of {self.thrust_to_weight:g}",
             "  rotors out   cases   controllable",
@@ -215,15 +215,17 @@ def _warnings(cases: list[FailureCase], allocation: str) -> tuple[str, ...]:
     if sound.thrusts and max(sound.thrusts) > 1.001:
         warnings.append(f"the sound rotors share the weight unequally: one gives {max(sound.thrusts):.4g} of the mean")
     if replaced := [case for case in cases if case.allocation not in (None, allocation)]:
-        warnings.append(f"the pseudo-inverse cannot hold the hover in {_some(replaced)}; the linear programme does")
+        warnings.append(
+            f"the pseudo-inverse cannot hold the hover in {_cases_text(replaced)}; the linear programme does"
+        )
     if marginal := [case for case in cases if case.controllable and case.index < _BARELY * sound.index]:
         warnings.append(
-            f"less than {_BARELY:.0%} of the sound control authority is left in {_some(marginal)}; "
+            f"less than {_BARELY:.0%} of the sound control authority is left in {_cases_text(marginal)}; "
             "a small change of position or thrust may change the counts"
         )
     return tuple(warnings)
 
 
-def _some(cases: list[FailureCase]) -> str:
+def _cases_text(cases: list[FailureCase]) -> str:
     labels = ", ".join(case.label for case in cases[:3]) + (", ..." if len(cases) > 3 else "")
     return f"{len(cases)} case{'s' if len(cases) > 1 else ''} ({labels})"

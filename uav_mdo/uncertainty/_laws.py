@@ -279,12 +279,12 @@ class Distribution(Law):
 
     def at(self, z: Floats, mean: Floats, std: Floats) -> Floats:
         value = self._adapted.at(z)
-        return value + (self._stretch(std) - 1) * (value - mean)
+        return value + (self._std_ratio(std) - 1) * (value - mean)
 
     def slope(self, z: Floats, mean: Floats, std: Floats) -> Floats:
-        return self._stretch(std) * np.exp(_log_density(z) - self._adapted.log_density(self._adapted.at(z)))
+        return self._std_ratio(std) * np.exp(_log_density(z) - self._adapted.log_density(self._adapted.at(z)))
 
-    def _stretch(self, std: Floats) -> Floats:
+    def _std_ratio(self, std: Floats) -> Floats:
         return std / self._std if np.isfinite(self._std) else np.ones_like(std)
 
 

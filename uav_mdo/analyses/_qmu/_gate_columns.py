@@ -122,7 +122,7 @@ class GateColumns:
                 bounds = self._columns(_key(limit, side), bound)
                 self._metric_of.update(zip(bounds, metrics, strict=True))
             else:
-                bounds = _given(bound, shape, units, self._levels, f"limit '{limit.name}': {side}")
+                bounds = _bound_quantities(bound, shape, units, self._levels, f"limit '{limit.name}': {side}")
             for number, metric in enumerate(metrics):
                 entry = number if len(metrics) > 1 else None
                 gates.append(GateColumn(limit.name, side, entry, units, metric, bounds[number]))
@@ -157,7 +157,9 @@ def _upstream(variables: ModelVariables, source: str, stops: Any) -> set[str]:
     return reached
 
 
-def _given(bound: Any, shape: tuple[int, ...], units: str | None, levels: Floats, label: str) -> list[Quantity]:
+def _bound_quantities(
+    bound: Any, shape: tuple[int, ...], units: str | None, levels: Floats, label: str
+) -> list[Quantity]:
     """A number, an interval or a law, for each entry. A law's quantiles are exact."""
     if isinstance(bound, Interval):
         ends = np.array([spread_over(end, shape, label) for end in (bound.lower, bound.upper)])

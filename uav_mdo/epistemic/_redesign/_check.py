@@ -79,7 +79,7 @@ class _Futures:
         return self._process.path(self._anchors, np.append((z - self._gains @ weights) / self._std, weights))
 
 
-def _cloud(u: Floats) -> Floats:
+def _stencil(u: Floats) -> Floats:
     """The point itself, near neighbours for the error's gradient, and farther ones for its curvature."""
     axes = np.eye(u.size)
     scattered = 1.5 / np.sqrt(u.size) * ndtri(sobol_points(16 + 4 * u.size, u.size, seed=0))
@@ -88,7 +88,7 @@ def _cloud(u: Floats) -> Floats:
 
 def two_level_check(plan: Plan, beta: float, risk: float, futures: int, seed: int) -> TwoLevelCheck:
     planner, rng = plan.planner, np.random.default_rng(seed)
-    model, cloud = planner.model, _cloud(planner.u)
+    model, cloud = planner.model, _stencil(planner.u)
     results = np.sort(rng.standard_normal(futures))
     objectives, margins, betas = np.full((3, futures), np.nan)
     of_kept = _Futures(plan, plan.initial.x, cloud)

@@ -98,7 +98,7 @@ class Codesigner:
         acceptance = lot.loosest(self._allowed, *self._acceptance)
         if acceptance is not None:
             return self._point(widths, acceptance, None)
-        return self._none(
+        return self._no_solution(
             None,
             lot,
             f"even at the lowest acceptance limit, the probability of exceedance is "
@@ -114,13 +114,13 @@ class Codesigner:
             return self._infeasible(budget)
         best = trials[number]
         if number:
-            best = self._edge(best, trials[number - 1] if number < _SCAN.size else trials[0], budget)
+            best = self._last_feasible(best, trials[number - 1] if number < _SCAN.size else trials[0], budget)
         if number and size > 1:
-            best = self._traded(best, trials[number], budget)
+            best = self._rebalanced(best, trials[number], budget)
         widths = self._widths(best)
         return self._point(widths, self._acceptance_of(self._lots(tuple(widths)), budget), budget)
 
-    def _edge(self, inside: Floats, outside: Floats, budget: float | None) -> Floats:
+    def _last_feasible(self, inside: Floats, outside: Floats, budget: float | None) -> Floats:
         """The last feasible point on the way from one to the other."""
         from scipy.optimize import brentq
 
@@ -137,7 +137,7 @@ class Codesigner:
             brentq(slack, 0.0, 1.0, xtol=_PRECISION / length)
         return inside + max(feasible) * (outside - inside)
 
-    def _traded(self, start: Floats, inside: Floats, budget: float | None) -> Floats:
+    def _rebalanced(self, start: Floats, inside: Floats, budget: float | None) -> Floats:
         """Trade one tolerance against another along the constraints, and end on their feasible side."""
         from scipy.optimize import minimize
 
@@ -152,7 +152,7 @@ class Codesigner:
         end = np.clip(found.x, 0, 1)
         anchors = (np.clip(end - 0.01, 0, 1), inside)
         anchor = next(each for each in anchors if self._slacks(each, budget).min() >= 0)
-        return min(start, self._edge(anchor, end, budget), key=lambda shares: self._cost(self._widths(shares)))
+        return min(start, self._last_feasible(anchor, end, budget), key=lambda shares: self._cost(self._widths(shares)))
 
     def _widths(self, shares: Floats) -> Floats:
         shares = np.clip(shares, 0, 1)
@@ -196,9 +196,9 @@ class Codesigner:
         else:
             why = f"the probability of exceedance is {lot.exceedance(acceptance):.3g}, above {self._allowed:g}; "
             why += "size for a higher load"
-        return self._none(budget, lot, f"even at the tightest tolerances, {why}, or allow tighter ones")
+        return self._no_solution(budget, lot, f"even at the tightest tolerances, {why}, or allow tighter ones")
 
     @staticmethod
-    def _none(budget: float | None, lot: Lot, reason: str) -> CodesignPoint:
+    def _no_solution(budget: float | None, lot: Lot, reason: str) -> CodesignPoint:
         failed = f" ({lot.failed_runs:,} of {lot.size:,} runs failed there)" if lot.failed_runs else ""
         return CodesignPoint(budget, failed_runs=lot.failed_runs, reason=reason + failed)
