@@ -30,6 +30,8 @@ class _Pool:
         self._rounds: list[tuple[Mixture, int]] = []
 
     def add(self, sampler: Mixture, count: int, failures: Floats) -> None:
+        if not count:  # the budget left nothing for this round
+            return
         self._rounds.append((sampler, count))
         earlier = np.logaddexp(self._log_ratios, np.log(count) + sampler.log_ratio(self.u))
         new = np.logaddexp.reduce([np.log(size) + law.log_ratio(failures) for law, size in self._rounds])
