@@ -1,6 +1,7 @@
 import configparser
 import subprocess
 import sys
+from collections import Counter
 from importlib import import_module, metadata
 from pathlib import Path
 
@@ -31,3 +32,8 @@ def test_entry_points_offer_every_public_class(group, base):
     lines = settings["options.entry_points"][f"openmdao_{group}"].strip().splitlines()
     offered = {metadata.EntryPoint(*line.split(" = "), group).load() for line in lines}
     assert offered == {item for item in public if isinstance(item, type) and issubclass(item, base)}
+
+
+def test_no_folder_is_crowded():
+    sizes = Counter(file.parent for top in ("uav_mdo", "tests") for file in (ROOT / top).rglob("*.py"))
+    assert {folder: size for folder, size in sizes.items() if size > 20} == {}

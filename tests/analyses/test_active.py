@@ -70,6 +70,7 @@ def test_a_system_and_an_array_learn_from_one_set_of_runs():
     assert max(entry.calls for entry in entries[1:]) < entries[0].calls / 2
 
 
+@pytest.mark.slow
 def test_the_separable_variant_learns_only_the_response():
     problem, runs = two_sides()
     result = active(problem, capacity=["r"])

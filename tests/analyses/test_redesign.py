@@ -227,7 +227,7 @@ def test_entries_of_an_array_in_other_units_with_an_equality():
         group = om.Group()
         lengths = {"val": np.array([0.04, 0.02, 0.04]), "units": "m"}
         equations = [f"margin = 100 * sum(parts) - load + {bias}", "total = sum(parts)", "uneven = parts[0] - parts[2]"]
-        group.add_subsystem("sum", om.ExecComp(equations, parts=lengths), promotes=["*"])
+        group.add_subsystem("sum", om.ExecComp(equations, parts=lengths, do_coloring=False), promotes=["*"])
         group.add_design_var("parts", indices=[0, 2], lower=1, upper=6, units="cm")
         group.add_constraint("uneven", equals=0.01)
         group.add_objective("total")

@@ -152,6 +152,7 @@ def test_bad_input(output, options, message):
         um.sobol(model(y=lambda a, b: a + b), {"a": STANDARD, "b": STANDARD}, output, **options)
 
 
+@pytest.mark.slow
 def test_quadrotor_study():
     indices, bounds = quadrotor_epistemic.main()
     assert indices.converged

@@ -75,6 +75,7 @@ def test_the_flight_takes_the_legs_of_the_sizing():
     assert "data:mission:diversion:distance" not in listed["inputs"]
 
 
+@pytest.mark.slow
 def test_without_scatter_no_layout_passes_and_one_that_cannot_close_is_a_row():
     study = copy_of("organ-transport", add="compare: {layouts: [octo, quad, coaxial_hexa]}\n")
     outcome = uav_mdo("compare", study, "--out", "out", draw=True)
@@ -103,6 +104,7 @@ def test_sizing_a_candidate_can_be_sent_to_a_worker():
     assert "no control after some failures" in layout["reason"]
 
 
+@pytest.mark.slow
 def test_sound_hardware_does_not_pass_a_vehicle_that_runs_out_of_energy():
     [row] = results_of(short_hop("[coaxial_quad]", 1e-4), command="compare")["ranking"]
     assert (row["hardware_passed"], row["passed"]) == (True, False)

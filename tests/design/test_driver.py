@@ -74,6 +74,7 @@ def test_optimum_that_no_constraint_touches():
     assert list(solution.design.values()) == pytest.approx([1, 1], abs=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore:(overflow|invalid value) encountered")  # the design runs away
 def test_unbounded_problem_is_not_called_optimal():
     assert solved(problem_of(equations("f = x"), {"x": (None, None, 1)})).status == "not_converged"
 
@@ -92,6 +93,7 @@ def test_random_design_variable(law, expected):
 
 
 @pytest.mark.parametrize("pf", [0.5, 0.9, 1e-12])
+@pytest.mark.slow
 def test_targets_on_either_side_of_a_half(pf):
     solution = solved(smallest_d("d - 5 - u", {"u": STANDARD}, um.Limit("g", lower=0, pf=pf)))
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(5 + norm.isf(pf), rel=1e-6))
@@ -160,6 +162,7 @@ def test_search_does_not_stay_on_a_saddle():
     assert solution.objective == pytest.approx(3.25, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_failure_all_round_the_origin():
     random = dict.fromkeys("uvw", STANDARD)
     solution = solved(smallest_d("d - u**2 - v**2 - w**2", random))
@@ -167,6 +170,7 @@ def test_failure_all_round_the_origin():
     assert chi2.sf(solution.objective, 3) == pytest.approx(norm.sf(3), rel=0.15)
 
 
+@pytest.mark.slow
 def test_region_that_only_sampling_finds_is_designed_for():
     part = equations("f = a + b", "g = minimum(a - 0.1 * u, 1 + b - 1.0 * v)")
     driver = um.SORADriver(random={"u": STANDARD, "v": STANDARD}, limits=[SAFE])
@@ -181,6 +185,7 @@ def test_budget_too_small_to_decide_is_unverified():
     assert "could not decide" in solution.message
 
 
+@pytest.mark.slow
 def test_step_that_no_gradient_shows_is_not_called_optimal():
     part = Function(
         function=lambda d, u: np.where(u > d, -1.0, 1.0), gradient=lambda d, u: {}, defaults={"d": 1, "u": 0}
@@ -343,6 +348,7 @@ def test_optimum_far_below_the_start_and_limits_flat_at_the_mean(formula, law, b
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(expected, rel=1e-5, abs=0))
 
 
+@pytest.mark.slow
 def test_design_beyond_a_pole_is_not_called_optimal():
     random = {"P": um.Gumbel(mean=1, cov=0.15), "E": um.LogNormal(mean=1, cov=0.05)}
     clear, across = (
@@ -384,6 +390,7 @@ def test_concave_limit_whose_target_point_swings():
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(best.fun, rel=1e-4))
 
 
+@pytest.mark.slow
 def test_slack_limits_share_their_runs_and_a_hidden_failure_among_them_is_still_found():
     def solve(last):
         part = equations("f = d", "g = d - u", "h = 20 - v", "i = 30 + u + v", f"j = {last}")

@@ -14,6 +14,7 @@ def test_a_notice_about_colouring_is_no_warning():
     assert results_of(write_study(model=model))["warnings"] == ["The bar is rusty."]
 
 
+@pytest.mark.slow
 def test_the_drivers_options_are_reached():
     study = write_study(replace={"verify: off": "verify_method: monte_carlo", "beta: 3": "beta: 1"})
     limit = results_of(study, "--set=verify=check")["limits"]["demand"]

@@ -27,7 +27,12 @@ WINDY_LEGS = [
     {"type": "cruise", "name": "back", "distance": 8000, "speed": 20, "wind_factor": -1},
     {"type": "descent", "height": 50, "speed": 2},
 ]
-pytestmark = pytest.mark.filterwarnings("ignore::openmdao.utils.om_warnings.SolverWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::openmdao.utils.om_warnings.SolverWarning",
+    r"ignore:\s*Component .* has zero derivatives",  # as the side of a maximum that does not count has
+    "ignore:Inefficient choice of derivative mode",  # both modes are checked
+    "ignore:Constraints or objectives .* cannot be impacted",  # a group that is only run has no design variables
+)
 
 
 def scattered(group, nodes):

@@ -81,6 +81,7 @@ def test_corrected_design_meets_its_targets(name):
         assert pf == pytest.approx(target, rel=0.15) if solution.limits[key].active else pf < 1.15 * target
 
 
+@pytest.mark.slow
 def test_coupled_sellar_against_its_own_solution():
     solution = sellar_reliable.main()
     assert solution.status == "optimal"

@@ -106,6 +106,7 @@ def test_mission_that_nothing_can_fly(values):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_other_missions_against_the_closed_forms(seed):
     rng = np.random.default_rng(seed)
     payload, distance, cov = rng.uniform((0.5, 10e3, 0.05), (5, 60e3, 0.25))

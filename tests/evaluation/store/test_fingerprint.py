@@ -12,7 +12,7 @@ SCRIPT = """
 import json, sys, threading
 import numpy as np, openmdao.api as om, uav_mdo as um
 from scipy.interpolate import CubicSpline
-from uav_mdo.mdo._runners import ProblemRunner
+from uav_mdo.evaluation.model._runners import ProblemRunner
 
 K, X = float(sys.argv[1]), np.linspace(-6, 6, 9)
 COUNT, SEEN, IN_A_SET = 0, [], {(K, "a"), (K, "b")}

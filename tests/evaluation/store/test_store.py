@@ -46,7 +46,7 @@ def test_second_design_runs_only_its_last_point(monkeypatch):
 def test_resume_after_kill_repeats_only_the_run_in_flight(tmp_path, die_at):
     verify = "off" if die_at < 20 else "correct"
     call = f"design({str(tmp_path)!r}, store='runs.db', verify={verify!r})"
-    script = f"from tests.mdo.scale.logged_model import design; print({call})"
+    script = f"from tests.evaluation.logged_model import design; print({call})"
 
     def run(**environment):
         environment = {**os.environ, "PYTHONPATH": str(ROOT), **environment}
@@ -163,6 +163,7 @@ def test_failed_run_is_stored_with_its_cause():
         def setup(self):
             self.add_input("d")
             self.add_output("f")
+            self.declare_partials("f", "d")
 
         def compute(self, inputs, outputs):
             raise om.AnalysisError("the mesh folded")
