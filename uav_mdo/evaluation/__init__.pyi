@@ -37,13 +37,13 @@ from .model._builder import ModelBuilder as ModelBuilder
 from .model._builder import PreparedOnWorkers as PreparedOnWorkers
 from .model._builder import has_one_node as has_one_node
 from .model._runners import ProblemRunner as ProblemRunner
-from .model._runners import find_subsystem as find_subsystem
 from .model._runners import is_failed_run as is_failed_run
 from .model._variables import ModelVariables as ModelVariables
 from .model._variables import Selection as Selection
 from .model._variables import Variable as Variable
 from .model._variables import is_inside as is_inside
 from .model._variables import split_by_name as split_by_name
+from .scopes._runner import find_subsystem as find_subsystem
 from .store._store import Store as Store
 from .store._store import file_digest as file_digest
 from .workers._cluster import connected as connected

@@ -12,8 +12,9 @@ from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo.evaluation._evaluator import Evaluator
 from uav_mdo.evaluation._model_function import ModelFunction
-from uav_mdo.evaluation.model._runners import ProblemRunner, ScopeRunner, iterative_solvers
+from uav_mdo.evaluation.model._runners import ProblemRunner, iterative_solvers
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
+from uav_mdo.evaluation.scopes._runner import ScopeRunner
 from uav_mdo.reliability import Capacity
 
 

@@ -10,8 +10,9 @@ from uav_mdo._errors import InputError
 from uav_mdo.evaluation._limit_columns import LimitColumns
 from uav_mdo.evaluation._model_function import ModelFunction
 from uav_mdo.evaluation.model._builder import ModelBuilder
-from uav_mdo.evaluation.model._runners import ProblemRunner, ScopeRunner, find_subsystem
+from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._variables import ModelVariables, Selection, Variable, split_by_name
+from uav_mdo.evaluation.scopes._runner import ScopeRunner, find_subsystem
 from uav_mdo.uncertainty import AnyLimit, RandomInputs, StandardMap, intervals_of, laws_of, spread_over
 
 

@@ -10,8 +10,9 @@ from uav_mdo._errors import ResourceError
 from uav_mdo.evaluation.model._batches import Batches
 from uav_mdo.evaluation.model._builder import ModelBuilder, PreparedOnWorkers
 from uav_mdo.evaluation.model._local_model import LocalModel, Outcome
-from uav_mdo.evaluation.model._runners import ProblemRunner, ScopeRunner
+from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._variables import ModelVariables
+from uav_mdo.evaluation.scopes._runner import ScopeRunner
 from uav_mdo.evaluation.workers._pool import unpack
 
 _MODELS_KEPT = 4
