@@ -41,7 +41,7 @@ class Loop:
         self, model: DesignModel, targets: list[Target], max_cycles: int, on_cycle: Callable[[Cycle], None]
     ) -> None:
         self.model, self.targets = model, targets
-        self._max_cycles, self._on_cycle = max_cycles, on_cycle
+        self.max_cycles, self._on_cycle = max_cycles, on_cycle
         self.history: list[Cycle] = []
         self.design = model.box.start
         self.deterministic: Cycle | None = None
@@ -76,9 +76,9 @@ class Loop:
         """Cycle until the search no longer changes what the design step was told; False if the cycles run out."""
         last_drifts: dict[Target, float] = {}
         search_box = False
-        for cycle in range(self._max_cycles):
+        for cycle in range(self.max_cycles):
             was_infeasible = self.step.status == "infeasible"
-            rough = cycle < min(_ROUGH_CYCLES, self._max_cycles - 2)
+            rough = cycle < min(_ROUGH_CYCLES, self.max_cycles - 2)
             self._take_step(rough=rough, restore_first=was_infeasible, search_box=search_box)
             drifts = self._search_what_is_near()
             settled = max(drifts.values(), default=0.0) <= 1 and self.step.status != "rough"
