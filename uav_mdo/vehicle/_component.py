@@ -70,7 +70,12 @@ class Equations(om.ExplicitComponent):
 
     `evaluate` must treat each array entry on its own and accept complex numbers: all partial derivatives come from
     one complex step of it. It must also pass NaN on, which is how the outputs' dependencies are found.
+
+    To use the same physics for another part, a group sets `stand_in`. It gives the declaration that replaces each of
+    the component's own, or for an input the constant that it is held at.
     """
+
+    stand_in: Callable[[Variable], Variable | float] | None = None
 
     def initialize(self) -> None:
         declare_num_nodes(self)
@@ -93,7 +98,11 @@ class Equations(om.ExplicitComponent):
         """Raise ImpossibleCombination for inputs that cannot hold together."""
 
     def setup(self) -> None:
-        self._taken, self._given = self._inputs_taken(), list(self.gives())
+        stand_in: Callable[[Variable], Any] = self.stand_in or (lambda variable: variable)
+        taken = {key: stand_in(variable) for key, variable in self._inputs_taken().items()}
+        self._taken = {key: each for key, each in taken.items() if isinstance(each, Variable)}
+        self._constants = {key: np.float64(each) for key, each in taken.items() if key not in self._taken}
+        self._given: list[Variable] = [stand_in(variable) for variable in self.gives()]
         add_variables(self, list(self._taken.values()), self._given)
         self._checked_rows = np.flatnonzero([not variable.computed for variable in self._taken.values()])
         self._tolerated = np.array([variable.tolerated for variable in self._taken.values()])[self._checked_rows]
@@ -128,7 +137,7 @@ class Equations(om.ExplicitComponent):
         return dict(self.takes())
 
     def _named(self, table: np.ndarray) -> Values:
-        return Values(dict(zip(self._taken, table, strict=True)))
+        return Values(dict(zip(self._taken, table, strict=True), **self._constants))
 
     def _evaluate(self, table: np.ndarray) -> Sequence[Any]:
         with np.errstate(all="ignore"):  # a node with no answer is NaN, and the others go on

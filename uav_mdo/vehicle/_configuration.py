@@ -115,7 +115,12 @@ def _redundancy(data: Any, tolerance: FaultTolerance) -> Redundancy:
 
 
 class MultirotorEquations(Equations):
-    """A component whose variables depend on the layout, the variant or the legs."""
+    """A component whose variables depend on the layout, the variant or the legs.
+
+    A winged vehicle sets `drive`, the rotors and regimes of one of its drives, which then overrules the options.
+    """
+
+    drive: Configuration | None = None
 
     def initialize(self) -> None:
         super().initialize()
@@ -123,7 +128,7 @@ class MultirotorEquations(Equations):
         self.options.declare("in_flight", default=False, types=bool, desc="Whether the vehicle is already sized.")
 
     def setup(self) -> None:
-        self.vehicle = read_configuration(self.options, in_flight=self.options["in_flight"])
+        self.vehicle = self.drive or read_configuration(self.options, in_flight=self.options["in_flight"])
         super().setup()
 
     def _inputs_taken(self) -> dict[str, Variable]:

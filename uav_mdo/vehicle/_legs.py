@@ -26,14 +26,29 @@ _NUMBERS = {
     "headwind": Variable("", "m/s", 0.0, "Extra headwind"),
     "wind_factor": Variable("", None, 1.0, "Share of the mission's headwind met (-1 on the way back)"),
 }
-_REQUIRED = {"climb": ("height",), "cruise": ("distance",), "hover": ("duration",), "descent": ("height", "speed")}
+ROTOR_KINDS = ("climb", "cruise", "hover", "descent")
+_REQUIRED = {
+    "climb": ("height",),
+    "cruise": ("distance",),
+    "hover": ("duration",),
+    "descent": ("height", "speed"),
+    "loiter": ("duration",),
+    "wing_climb": ("height",),
+}
 _OPTIONAL = {
     "climb": ("speed", "headwind"),
     "cruise": ("speed", "headwind", "wind_factor"),
     "hover": ("headwind",),
     "descent": ("headwind",),
+    "loiter": ("speed",),
+    "wing_climb": ("speed",),
 }
-_SHARED_SPEED = {"climb": m.CLIMB_SPEED, "cruise": m.CRUISE_SPEED}
+_SHARED_SPEED = {
+    "climb": m.CLIMB_SPEED,
+    "wing_climb": m.CLIMB_SPEED,
+    "cruise": m.CRUISE_SPEED,
+    "loiter": m.CRUISE_SPEED,
+}
 
 
 @dataclass(frozen=True)
@@ -49,13 +64,13 @@ class Leg:
         return self.numbers.get("speed", _SHARED_SPEED.get(self.kind))
 
 
-def read_legs(data: Any) -> tuple[Leg, ...]:
+def read_legs(data: Any, kinds: Sequence[str] = ROTOR_KINDS) -> tuple[Leg, ...]:
     data = ORGAN_TRANSPORT if data is None else data
     if isinstance(data, str) or not isinstance(data, Sequence) or not data:
         raise InputError(f"legs is {data!r}: give a list of legs, such as [{{'type': 'hover', 'duration': 600}}]")
     legs: list[Leg] = []
     for position, entry in enumerate(data, start=1):
-        kind = _kind_of(entry, position)
+        kind = _kind_of(entry, position, kinds)
         name = _name_of(entry, position, legs)
         numbers = {key: _number(name, key, value) for key, value in entry.items() if key in _NUMBERS}
         if kind == "cruise" and all(leg.kind != "cruise" for leg in legs):
@@ -69,12 +84,12 @@ def outline(legs: Sequence[Leg]) -> list[tuple[str, str, set[str]]]:
     return [(leg.name, leg.kind, set(leg.numbers)) for leg in legs]
 
 
-def _kind_of(entry: Any, position: int) -> str:
+def _kind_of(entry: Any, position: int, kinds: Sequence[str]) -> str:
     if not isinstance(entry, Mapping) or "type" not in entry:
-        raise InputError(f"leg {position} is {entry!r}: give a mapping with a 'type' of {', '.join(_REQUIRED)}")
+        raise InputError(f"leg {position} is {entry!r}: give a mapping with a 'type' of {', '.join(kinds)}")
     kind = entry["type"]
-    if not isinstance(kind, str) or kind not in _REQUIRED:
-        raise InputError(f"leg {position} has the unknown type {kind!r}; {nearest_hint(kind, _REQUIRED)}")
+    if not isinstance(kind, str) or kind not in kinds:
+        raise InputError(f"leg {position} has the unknown type {kind!r}; {nearest_hint(kind, kinds)}")
     keys = ("type", "name", *_REQUIRED[kind], *_OPTIONAL[kind])
     for key in entry:
         if key not in keys:

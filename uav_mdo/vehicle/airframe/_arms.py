@@ -12,6 +12,12 @@ from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable
 
 
+def tube_in_bending(moment: Any, length: Any, stress: Any, density: Any, bore: Any) -> tuple[Any, Any]:
+    """The outer diameter and the mass of a round tube that bears `moment` at `stress`."""
+    outer = (32 * moment / (np.pi * stress * (1 - bore**4))) ** (1 / 3)
+    return outer, density * length * np.pi / 4 * outer**2 * (1 - bore**2)
+
+
 class BodyAreas(Equations):
     """The body's areas (m**2) from above and from ahead, scaled with the take-off mass from a reference body."""
 
@@ -57,6 +63,5 @@ class TubularArms(MultirotorEquations):
         arms, rotors_per_arm, length_per_diameter = self._geometry
         length = length_per_diameter * v.diameter
         moment = rotors_per_arm * reduce(larger, [v[load] for load in self._loads]) * length
-        outer = (32 * moment / (np.pi * v.stress * (1 - v.bore**4))) ** (1 / 3)
-        mass = arms * v.density * length * np.pi / 4 * outer**2 * (1 - v.bore**2)
+        mass = arms * tube_in_bending(moment, length, v.stress, v.density, v.bore)[1]
         return [length, 2 * length + v.diameter, mass, v.body_ratio * mass]

@@ -17,12 +17,15 @@ class MissionEnergy(MultirotorEquations):
 
     def takes(self) -> dict[str, Variable]:
         legs = self.vehicle.legs
-        self._powers = [regime_of(leg).power for leg in legs]
+        self._powers = [self.power_of(leg) for leg in legs]
         cruise_winds = [m.HEADWIND for leg in legs if leg.kind == "cruise"]
         numbers = [
             each for leg in legs for key, each in leg.numbers.items() if leg.kind == "cruise" or key != "headwind"
         ]
         return by_name([*self._powers, *numbers, *cruise_winds, *(leg.speed for leg in legs if leg.speed)])
+
+    def power_of(self, leg: Leg) -> Variable:
+        return regime_of(leg).power
 
     def gives(self) -> list[Variable]:
         return [m.ENERGY, m.FLIGHT_TIME, m.DISTANCE]
@@ -45,7 +48,7 @@ class MissionEnergy(MultirotorEquations):
 
 
 def _duration(leg: Leg, v: Values) -> Any:
-    if leg.kind == "hover":
+    if "duration" in leg.numbers:
         return v[leg.numbers["duration"]]
     speed = _ground_speed(leg, v)
     return only_where(speed.real > 0, v[leg.numbers["distance" if leg.kind == "cruise" else "height"]] / speed)

@@ -39,7 +39,7 @@ class ControlAuthority(MultirotorEquations):
     def gives(self) -> list[Variable]:
         return [m.MAX_THRUST, m.AUTHORITY]
 
-    def evaluate(self, v: Values) -> list[Any]:
+    def max_thrust(self, v: Values) -> Any:
         # In still air, thrust and torque both go as the square of the speed s, here over the take-off speed.
         by_torque = v.peak_torque / v.torque
         by_speed = (2 * np.pi * v.speed_limit / (v.speed * v.diameter)) ** 2
@@ -47,7 +47,10 @@ class ControlAuthority(MultirotorEquations):
         ohmic, induced = v.resistance * v.kv * v.torque, v.speed / v.kv  # ohmic s^2 + induced s = spare
         spare = v.voltage - v.resistance * v.kv * v.friction
         by_voltage = (2 * spare / (induced + np.sqrt(induced**2 + 4 * ohmic * spare))) ** 2
-        max_thrust = v.thrust * smallest([by_torque, by_speed, by_current, by_voltage])
+        return v.thrust * smallest([by_torque, by_speed, by_current, by_voltage])
+
+    def evaluate(self, v: Values) -> list[Any]:
+        max_thrust = self.max_thrust(v)
         weight = v.mass * v.gravity
         sizes = {"max_thrust": max_thrust, "weight": weight, "arm_length": v.arm_length}
         sizes["torque_ratio"] = v.torque / v.thrust

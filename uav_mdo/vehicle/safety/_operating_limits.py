@@ -16,7 +16,7 @@ from uav_mdo.vehicle.variables._declaration import Variable, computed
 
 
 @dataclass(frozen=True)
-class _Limit:
+class RatingLimit:
     """The product of `factor` and `uses` may not exceed `rating`."""
 
     regime: Regime
@@ -26,15 +26,15 @@ class _Limit:
     factor: float = 1.0
 
     def share_left(self, v: Values) -> Any:
-        return 1 - prod((v[each] for each in self.uses), start=self.factor) / _positive(v[self.rating])
+        return 1 - prod((v[each] for each in self.uses), start=self.factor) / if_positive(v[self.rating])
 
 
-def _positive(rating: Any) -> Any:
+def if_positive(rating: Any) -> Any:
     """A rating drawn below zero would otherwise look ample."""
     return only_where(rating.real > 0, rating)
 
 
-def _limits(vehicle: Configuration) -> list[_Limit]:
+def rating_limits(vehicle: Configuration) -> list[RatingLimit]:
     found = []
     for regime in vehicle.regimes:
         sustained = regime.kind in ("hover", "cruise")
@@ -45,16 +45,16 @@ def _limits(vehicle: Configuration) -> list[_Limit]:
             "propeller_speed": (m.SPEED_LIMIT, (regime.speed, m.DIAMETER), 1 / (2 * np.pi)),
             "battery_power": (m.BATTERY_POWER, (regime.power,)),
         }
-        found += [_Limit(regime, quantity, *terms[quantity]) for quantity in regime.limits(vehicle.variant)]
+        found += [RatingLimit(regime, quantity, *terms[quantity]) for quantity in regime.limits(vehicle.variant)]
     return found
 
 
-def _inputs_of(limits: list[_Limit]) -> dict[str, Variable]:
+def _inputs_of(limits: list[RatingLimit]) -> dict[str, Variable]:
     energies = {"energy": m.ENERGY, "usable_energy": m.USABLE_ENERGY}
     return {**energies, **by_name(variable for limit in limits for variable in (limit.rating, *limit.uses))}
 
 
-def _share(name: str, words: str) -> Variable:
+def share_left_of(name: str, words: str) -> Variable:
     return computed(f"data:{name}", None, 0.0, f"Share left of {words}")
 
 
@@ -64,16 +64,18 @@ class SizingConstraints(MultirotorEquations):
     def takes(self) -> dict[str, Variable]:
         # The sizing ratios' own ranges hold the other limits at take-off.
         self._limits = [
-            limit for limit in _limits(self.vehicle) if limit.regime != TAKEOFF or limit.quantity == "battery_power"
+            limit
+            for limit in rating_limits(self.vehicle)
+            if limit.regime != TAKEOFF or limit.quantity == "battery_power"
         ]
         return {**_inputs_of(self._limits), **by_name([m.BATTERY_VOLTAGE, m.ESC_VOLTAGE])}
 
     def gives(self) -> list[Variable]:
         return [
-            _share("constraint:energy", "the usable energy"),
-            _share("constraint:esc_voltage", "the speed controller's voltage rating"),
+            share_left_of("constraint:energy", "the usable energy"),
+            share_left_of("constraint:esc_voltage", "the speed controller's voltage rating"),
             *(
-                _share(
+                share_left_of(
                     f"constraint:{limit.regime.name}:{limit.quantity}",
                     f"the {limit.quantity.replace('_', ' ').replace('esc', 'ESC')} allowed in {limit.regime.label}",
                 )
@@ -111,7 +113,7 @@ class FlightMargins(MultirotorEquations):
     """
 
     def takes(self) -> dict[str, Variable]:
-        limits = [limit for limit in _limits(self.vehicle) if limit.regime != AUTHORITY]
+        limits = [limit for limit in rating_limits(self.vehicle) if limit.regime != AUTHORITY]
         sound = [limit for limit in limits if limit.regime.sound is None]
         self._families = [[limit for limit in sound if limit.quantity in kinds] for kinds, _ in _MARGINS.values()]
         self._families.append([limit for limit in limits if limit.regime.sound] or sound)
@@ -128,11 +130,14 @@ class FlightMargins(MultirotorEquations):
 
     def gives(self) -> list[Variable]:
         return [
-            _share("margin:energy", "the usable energy as sized, after the flight"),
-            *(_share(f"margin:{name}", f"{words}, with every rotor sound") for name, (_, words) in _MARGINS.items()),
-            _share("margin:rotor_failure", "the tightest rating, after the worst failure sized for"),
+            share_left_of("margin:energy", "the usable energy as sized, after the flight"),
+            *(
+                share_left_of(f"margin:{name}", f"{words}, with every rotor sound")
+                for name, (_, words) in _MARGINS.items()
+            ),
+            share_left_of("margin:rotor_failure", "the tightest rating, after the worst failure sized for"),
         ]
 
     def evaluate(self, v: Values) -> list[Any]:
         worst = [smallest([limit.share_left(v) for limit in family]) for family in self._families]
-        return [v.energy_factor - v.energy / _positive(v.usable_energy), *worst]
+        return [v.energy_factor - v.energy / if_positive(v.usable_energy), *worst]

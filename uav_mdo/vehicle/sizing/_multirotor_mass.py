@@ -34,7 +34,7 @@ class ConstraintWatch:
         held_before, self._held = self._held, bool((margins.real >= -TOLERATED_SHORTFALL).all())
         if held_before and not self._held:
             om.issue_warning(
-                f"The multirotor was run at a design that breaks '{m.CLOSURE_MARGIN.name}' or a 'data:constraint:' "
+                f"The vehicle was run at a design that breaks '{m.CLOSURE_MARGIN.name}' or a 'data:constraint:' "
                 f"output. There, '{m.MTOW.name}' is not the mass of a vehicle that flies the mission; an optimiser "
                 "must meet those constraints first.",
                 category=SizingWarning,
