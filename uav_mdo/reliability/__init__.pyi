@@ -2,6 +2,7 @@ from ._costly_results import LearningStep as LearningStep
 from ._costly_results import VarianceSplit as VarianceSplit
 from ._estimate import METHODS as METHODS
 from ._estimate import estimate as estimate
+from ._estimate import estimate_by_lines as estimate_by_lines
 from ._estimate import proper_fraction as proper_fraction
 from ._events import combined as combined
 from ._job import Job as Job
@@ -20,6 +21,9 @@ from .learning._active import active as active
 from .learning._learning_space import Runs as Runs
 from .learning._learning_space import SeparatedSpace as SeparatedSpace
 from .learning._learning_space import Space as Space
+from .lines._frugal import Answer as Answer
+from .lines._frugal import Question as Question
+from .lines._frugal import after_declining as after_declining
 from .sampling._capacity_response import Capacity as Capacity
 from .sampling._capacity_response import CapacityResponse as CapacityResponse
 from .sampling._capacity_response import MedianFailsError as MedianFailsError

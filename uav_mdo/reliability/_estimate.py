@@ -1,6 +1,6 @@
 """The one way in to every method."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from math import inf
 from numbers import Real
@@ -13,6 +13,7 @@ from uav_mdo.reliability._job import Job, Options
 from uav_mdo.reliability._margins import BudgetSpentError, Event, Margins
 from uav_mdo.reliability._probability import Probability, index_of
 from uav_mdo.reliability._tally import BUDGET_SPENT, no_answer
+from uav_mdo.reliability.lines._frugal import Answer, Question, answer_together, frugal
 from uav_mdo.reliability.sampling._directional import directional
 from uav_mdo.reliability.sampling._importance import auto, importance
 from uav_mdo.reliability.sampling._monte_carlo import monte_carlo
@@ -31,6 +32,7 @@ METHODS: dict[str, Callable[[Job], Probability]] = {
     "importance": importance,
     "directional": directional,
     "subset": subset,
+    "frugal": frugal,
 }
 
 
@@ -58,6 +60,43 @@ def estimate(
     """
     if run is None and (not isinstance(method, str) or method not in METHODS):
         raise InputError(f"method '{method}' is not known: {nearest_hint(method, METHODS)}")
+    job = _job(margins, event, seed, cov, max_calls, samples, starts, enough_below, on_progress)
+    try:
+        result = (run or METHODS[method])(job) if job.dimension else _certain(job)
+    except BudgetSpentError:
+        result = no_answer(f"{BUDGET_SPENT} before there was an estimate; raise max_calls")
+    return replace(result, method=result.method or method, failed_runs=job.failed_runs)
+
+
+def estimate_by_lines(
+    margins: Margins,
+    questions: Sequence[Question],
+    *,
+    seed: int | np.random.SeedSequence = 0,
+    cov: float = 0.05,
+    max_calls: int | None = None,
+    samples: int | None = None,
+    on_progress: Callable[[int, float | None], None] | None = None,
+) -> list[Answer]:
+    """The method `frugal` for several events, which share their runs. The keywords are those of `estimate`.
+
+    An event that lines do not suit is left to the caller, and its answer says why.
+    """
+    events = Event(tuple(question.event for question in questions))
+    return answer_together(_job(margins, events, seed, cov, max_calls, samples, (), None, on_progress), questions)
+
+
+def _job(
+    margins: Margins,
+    event: Event,
+    seed: int | np.random.SeedSequence,
+    cov: float,
+    max_calls: int | None,
+    samples: int | None,
+    starts: Iterable[Floats],
+    enough_below: float | None,
+    on_progress: Callable[[int, float | None], None] | None,
+) -> Job:
     _check_event(event)
     count = None if samples is None else whole_number("samples", samples, 1)
     default_budget = DEFAULT_MAX_CALLS if count is None else inf
@@ -70,12 +109,7 @@ def estimate(
         on_progress=on_progress,
     )
     rng = np.random.default_rng(seed if isinstance(seed, np.random.SeedSequence) else whole_number("seed", seed, 0))
-    job = Job(margins, event, options, rng)
-    try:
-        result = (run or METHODS[method])(job) if job.dimension else _certain(job)
-    except BudgetSpentError:
-        result = no_answer(f"{BUDGET_SPENT} before there was an estimate; raise max_calls")
-    return replace(result, method=method, failed_runs=job.failed_runs)
+    return Job(margins, event, options, rng)
 
 
 def _certain(job: Job) -> Probability:

@@ -37,6 +37,7 @@ class Job:
         self._margins = margins
         self._calls_before = margins.calls
         self._scales: Floats | None = None
+        self._run_ahead: set[bytes] = set()
 
     @property
     def calls(self) -> int:
@@ -66,12 +67,22 @@ class Job:
         self._afford(1)
         before = self.calls
         margins = self._margins.value(u)
-        self.failed_runs += bool(self.calls > before and np.isnan(margins[self.columns]).any())
+        is_new = self.calls > before or u.tobytes() in self._run_ahead
+        self._run_ahead.discard(u.tobytes())
+        self.failed_runs += bool(is_new and np.isnan(margins[self.columns]).any())
         return margins
 
     def gradient(self, u: Floats) -> Floats:
         self._afford(max(self.gradient_cost, 1))
         return self._margins.gradient(u)
+
+    def run_ahead(self, u: Floats) -> None:
+        """Margins that have workers run these points side by side, for `value` and `gradient` to find."""
+        self._afford(len(u) + 1)  # `gradient` keeps one run in hand
+        before = self.calls
+        getattr(self._margins, "run_ahead", lambda _: None)(u)
+        if self.calls > before:
+            self._run_ahead = {point.tobytes() for point in u}
 
     def margin(self, u: Floats) -> Floats:
         """The event's margin at each point: negative where it fails, and -inf where the run did."""

@@ -21,6 +21,7 @@ _HORIZON = 1e3
 # linear in the first and quadratic in the second. The loose pair serves only where noise stops all progress.
 _TIGHT = (1e-6, 5e-5)
 _LOOSE = (1e-3, 3e-2)
+_ROUGH = (5e-2, 4e-2)  # enough to aim a sampler
 _SADDLE_STEP = 0.1
 _SADDLE_PROBES = 4
 _CORNER_DEPTH = 1e-3
@@ -105,6 +106,11 @@ class Search:
                 return self._without_answer()
             u = fresh_starts.pop(0)()
 
+    def roughly(self, start: Floats) -> Floats | None:
+        """A point near the design point that is reached from `start`, with no look for saddles or second start."""
+        point = self._descend(start, _ROUGH)
+        return None if point is None else point.u
+
     def _checked(self, point: _Iterate) -> DesignPoint:
         """A point seen beyond the surface, yet nearer than this one, proves that this is not the design point."""
         if self._is_outdone(point) and (crossing := self._nearer_crossing()) is not None:
@@ -147,14 +153,14 @@ class Search:
         g = self._value(u)
         return _Iterate(u, g, self._margins.gradient(u)[self._column] if np.isfinite(g) else np.full_like(u, np.nan))
 
-    def _descend(self, u: Floats) -> _Iterate | None:
+    def _descend(self, u: Floats, tolerance: tuple[float, float] = _TIGHT) -> _Iterate | None:
         """A stationary point of |u| on the surface, if one is reached from u."""
         point = self._at(u)
         if not point.usable:
             return None
         inverse_hessian = np.eye(len(u))
         crawls = 0
-        while not point.within(_TIGHT) and self._steps_left > 0 and crawls < 3:
+        while not point.within(tolerance) and self._steps_left > 0 and crawls < 3:
             self._steps_left -= 1
             step, multiplier = _newton_step(point, inverse_hessian)
             following = self._line_search(point, step, multiplier)
@@ -166,7 +172,7 @@ class Search:
             inverse_hessian = _updated(inverse_hessian, moved, change) if near else np.eye(len(u))
             crawls += bool(np.linalg.norm(moved) < 0.02 * min(1.0, float(np.linalg.norm(step))))
             point = following
-        if point.within(_LOOSE) and self._is_entrance(point):
+        if point.within(_ROUGH) if tolerance is _ROUGH else point.within(_LOOSE) and self._is_entrance(point):
             return point
         self._stalled = self._stalled or point
         return None

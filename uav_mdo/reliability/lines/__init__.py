@@ -1,0 +1,1 @@
+"""Line sampling from known design points: the method `frugal`."""

@@ -1,0 +1,203 @@
+"""The method `frugal`: find the failure regions, guard against others, and sample them by lines, or decline."""
+
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from uav_mdo._arrays import Floats
+from uav_mdo.reliability._job import Job
+from uav_mdo.reliability._margins import BudgetSpentError, Event
+from uav_mdo.reliability._probability import Probability, index_of
+from uav_mdo.reliability._tally import BUDGET_SPENT, ROUGHEST_COV, no_answer
+from uav_mdo.reliability.lines._family import Family, families_of
+from uav_mdo.reliability.lines._fit import Fit
+from uav_mdo.reliability.lines._guard import (
+    PROBES_PAST_INDEX,
+    guard,
+    lay_out,
+    plane_at,
+    probe_points,
+    search_from_origin,
+    searched,
+)
+from uav_mdo.reliability.lines._limit_state import DeclinedError, LimitState, Runs
+from uav_mdo.reliability.lines._line_tally import LineTally
+from uav_mdo.reliability.lines._surface import Surface
+from uav_mdo.reliability.sampling._importance import auto
+
+_log = logging.getLogger(__name__)
+_CAVEAT = "the interval holds for the failure regions found; method='auto' searches harder for others"
+_FARTHEST_PROBE = 9.0
+_WIDE_DRAWS = 8
+
+
+@dataclass(frozen=True)
+class Question:
+    """`starts` pairs columns with points near their design points; with None, those are searched from the origin.
+
+    A bound under `enough_below` will do. `earlier` is the answer at a design close by, to build on.
+    """
+
+    event: Event
+    starts: Sequence[tuple[int, Floats]] | None = None
+    enough_below: float | None = None
+    earlier: "Answer | None" = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`probability` is None if lines do not suit the event, and `declined` then says why."""
+
+    probability: Probability | None
+    declined: str = ""
+    _state: LimitState | None = None
+    _surface: Surface | None = None
+
+    @property
+    def regions(self) -> list[tuple[int, Floats]]:
+        """The column and the central point of each smooth region that was found, the nearest first."""
+        fits = sorted(self._state.fits if self._state else [], key=lambda fit: fit.distance)
+        return [(fit.column, fit.centre) for fit in fits if not fit.is_wall]
+
+    def index_gradient(self, of_margins: Callable[[Floats], Floats], most_points: int) -> tuple[Floats, Floats] | None:
+        """The gradient of the true reliability index in some parameters, with its standard errors, if it can be had.
+
+        `of_margins` gives dg/dx (columns, parameters), and is asked at about `most_points` points that were run.
+        """
+        if self._state is None or self._surface is None or self.probability is None or not self.probability.pf > 0:
+            return None
+        found = self._surface.gradient(self._state, of_margins, most_points)
+        factor = self.probability.pf * np.sqrt(2 * np.pi) * np.exp(self.probability.beta**2 / 2)
+        return None if found is None else (factor * found[0], factor * found[1])
+
+
+def frugal(job: Job) -> Probability:
+    """By lines where they suit the event, and otherwise by `auto`."""
+    [answer] = answer_together(job, [Question(job.event, None, job.options.enough_below)])
+    return answer.probability or after_declining(answer, lambda: auto(job))
+
+
+def after_declining(answer: Answer, by_auto: Callable[[], Probability]) -> Probability:
+    note = f"'frugal' declined, since {answer.declined}"
+    _log.info("%s; 'auto' takes over, and needs thousands of runs.", note)
+    try:
+        result = by_auto()
+    except BudgetSpentError:
+        result = no_answer(f"{BUDGET_SPENT} before there was an estimate; raise max_calls")
+    return replace(result, method="auto", reason="; ".join(filter(None, [result.reason, note])))
+
+
+def answer_together(job: Job, questions: Sequence[Question]) -> list[Answer]:
+    """Every run serves every event. A spent budget leaves each with its estimate so far."""
+    states: list[LimitState] = []
+    declined: dict[LimitState, str] = {}
+    families: list[Family] = []
+
+    def teach(runs: Runs) -> None:
+        for state in states:
+            state.learn(runs)
+
+    with suppress(BudgetSpentError):
+        at_origin = job.value(np.zeros(job.dimension))
+        states += [LimitState(question.event, question.enough_below, at_origin) for question in questions]
+        probes = _find_regions(job, questions, states, declined)
+        if probes is not None:
+            teach(probes)
+        for members in families_of([state for state in states if state.regions and state not in declined]):
+            families.append(Family(job, members, teach))
+            families[-1].sample()
+    family_of = {state: family for family in families for state in family.tallies}
+    answers = [_answer(job, state, family_of.get(state), declined.get(state, "")) for state in states]
+    return answers or [Answer(_unfinished(job))] * len(questions)
+
+
+def _find_regions(
+    job: Job, questions: Sequence[Question], states: list[LimitState], declined: dict[LimitState, str]
+) -> Runs | None:
+    found: list[Fit] = []
+    for question, state in zip(questions, states, strict=True):
+        try:
+            if state.fails(state.at_origin[None])[0]:
+                raise DeclinedError("the limit fails with every input at its median")
+            lay_out(state, _first_planes(job, question, state, found))
+        except DeclinedError as why:
+            declined[state] = str(why)
+    index = max((s.index for s in states if s not in declined and s.index < np.inf), default=None)
+    if index is None:
+        declined |= {state: "no design point was found" for state in states if state not in declined}
+        return None
+    radius = min(max(index, 1.0) + PROBES_PAST_INDEX, _FARTHEST_PROBE)
+    points = probe_points(job, radius)
+    if not all(state.regions for state in states):  # no line will be drawn for these, so draws must do
+        points = np.vstack([points, np.clip(radius / 2 * job.normal(_WIDE_DRAWS), -radius, radius)])
+    probes = Runs.at(job, points)
+    job.report()
+    for question, state in zip(questions, states, strict=True):
+        try:
+            if state not in declined:
+                guard(job, state, probes)
+                state.guarded_to = radius
+        except DeclinedError as why:
+            declined[state] = str(why)
+        if question.earlier is not None and question.earlier._state is not None:
+            state.inherit(question.earlier._state.fits)
+    return probes
+
+
+def _first_planes(job: Job, question: Question, state: LimitState, found: list[Fit]) -> list[Fit]:
+    if question.starts is None:
+        return search_from_origin(job, state.columns, found)
+    fits = [fit for column, u in question.starts if (fit := plane_at(job, column, u))]
+    for column, u in question.earlier.regions if question.earlier else ():
+        is_held = any(fit.column == column and fit.normal @ u > 0.9 * np.linalg.norm(u) for fit in fits)
+        if not is_held and (fit := searched(job, column, u, 3)):
+            fits.append(fit)
+    return fits
+
+
+def _answer(job: Job, state: LimitState, family: Family | None, declined: str) -> Answer:
+    declined = declined or (family.declined.get(state, "") if family else "")
+    if declined:
+        return Answer(None, declined, state)
+    if family is not None and family.tallies[state].counted:
+        result = _estimate(job, family.tallies[state], family.surfaces[state])
+    else:
+        result = _bound(state, 0.0) if state.guarded_to and not state.regions else _unfinished(job)
+    result = replace(result, method="frugal", failed_runs=job.failed_runs)
+    return Answer(result, "", state, family.surfaces[state] if family else None)
+
+
+def _unfinished(job: Job) -> Probability:
+    return replace(no_answer(f"{BUDGET_SPENT} after {job.calls} runs; raise max_calls"), method="frugal")
+
+
+def _bound(state: LimitState, upper: float) -> Probability:
+    """No lower than the probes have looked."""
+    upper = max(upper, float(ndtr(-state.guarded_to)))
+    reason = f"no failure was seen near enough to matter, so pf is below {upper:.2g}; {_CAVEAT}"
+    is_enough = state.enough_below is not None and upper < state.enough_below
+    return Probability(0.0, np.inf, (0.0, upper), None, is_enough, reason)
+
+
+def _estimate(job: Job, tally: LineTally, surface: Surface) -> Probability:
+    state = tally.state
+    if tally.is_slack and (tally.pf < 30 * tally.unseen or tally.cov > 1):
+        return _bound(state, tally.pf + 4 * tally.error + tally.unseen)
+    if not tally.pf:
+        return _unfinished(job)
+    reason, converged = _CAVEAT, tally.is_done and (tally.is_slack or tally.cov <= ROUGHEST_COV)
+    if not tally.is_done:
+        reason = f"{BUDGET_SPENT} after {tally.lines} lines, at a CoV of {tally.cov:.2g}; raise max_calls"
+    elif not converged:
+        reason = f"{tally.counted} lines are too few (the CoV is {tally.cov:.2g}); draw more"
+    ranked = sorted(zip(state.regions, surface.forecasts, strict=True), key=lambda pair: -pair[1].pf)
+    points = tuple(region.distance * region.direction for region, _ in ranked)
+    is_plain = len(state.columns) == 1 and not ranked[0][0].is_wall
+    form_beta = min(region.distance for region in state.regions) if is_plain else None
+    return Probability(
+        tally.pf, index_of(tally.pf), tally.interval, tally.cov, converged, reason, "", 0, form_beta, points
+    )

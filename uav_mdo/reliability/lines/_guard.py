@@ -1,0 +1,167 @@
+"""Finding an event's failure regions: from given points or from the origin, and then by probes along every axis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_mdo._arrays import Floats
+from uav_mdo.reliability._directions import unit
+from uav_mdo.reliability._events import count_cut_sets, cut_sets
+from uav_mdo.reliability._job import Job
+from uav_mdo.reliability.lines._fit import Fit
+from uav_mdo.reliability.lines._limit_state import SAME_DIRECTION, DeclinedError, LimitState, Region, Runs
+from uav_mdo.reliability.search._half_spaces import nearest_point
+from uav_mdo.reliability.search._most_probable_point import Search
+
+PROBES_PAST_INDEX = 1.25
+_MATTERS_PAST_INDEX = 1.5
+_NEGLIGIBLE_PAST_NEAREST = 4.0
+_MOST_PROBE_AXES = 12
+_MOST_REGIONS = 12
+_UNEXPLAINED = 0.5  # how far short of every known plane a failure must lie to be news
+_FIRST_STEPS, _FOLLOWING_STEPS = 20, 6
+_FRUITLESS_SEARCHES = 3
+
+
+def plane_at(job: Job, column: int, u: Floats) -> Fit | None:
+    """The tangent plane of a margin at a point, if it has one."""
+    value = float(job.value(u)[column])
+    if not np.isfinite(value):
+        return None
+    gradient = job.gradient(u)[column]
+    slope = float(np.linalg.norm(gradient))
+    return Fit(column, u, value, gradient) if 1e-150 < slope < 1e150 and abs(value) < 1e6 * slope else None
+
+
+def searched(job: Job, column: int, start: Floats, steps: int) -> Fit | None:
+    point = Search(job, column, steps).roughly(start)
+    return None if point is None else plane_at(job, column, point)
+
+
+def search_from_origin(job: Job, columns: Sequence[int], found: list[Fit]) -> list[Fit]:
+    """Each column's design point. One that is `found` for another column is often near it, and is run already."""
+    fits = []
+    for column in columns:
+        start = np.zeros(job.dimension)
+        at_origin = plane_at(job, column, start)
+        if at_origin is not None and found:
+            alike = max(found, key=lambda fit: fit.normal @ at_origin.normal)
+            start = alike.centre if alike.normal @ at_origin.normal > SAME_DIRECTION else start
+        if fit := searched(job, column, start, _FIRST_STEPS):
+            fits.append(fit)
+            found.append(fit)
+    return fits
+
+
+def lay_out(state: LimitState, fits: Sequence[Fit]) -> None:
+    """A region for each way in which the event can fail: beyond one plane, or in the corner of several."""
+    if count_cut_sets(state.event) > max(_MOST_REGIONS, len(state.columns)):
+        raise DeclinedError("the system can fail in too many ways")
+    for cut in cut_sets(state.event):
+        members = sorted((fit for fit in fits if fit.column in cut), key=lambda fit: fit.distance)
+        if len(cut) == 1:
+            for fit in members:
+                if not _is_known(state, fit):
+                    state.add(fit)
+            continue
+        corner = (
+            nearest_point(np.array([f.normal for f in members]), np.array([f.distance for f in members]))
+            if len(members) == len(cut)
+            else None
+        )
+        if corner is None or any(fit.normal @ unit(corner) < 0.1 for fit in members):
+            raise DeclinedError("the limits that must fail together do not fail in one direction")
+        state.regions.append(Region(unit(corner), float(np.linalg.norm(corner)), members, "all"))
+    nearest = min((region.distance for region in state.regions), default=0.0)
+    state.regions = [r for r in state.regions if r.distance <= max(nearest, 0.0) + _NEGLIGIBLE_PAST_NEAREST]
+
+
+def probe_points(job: Job, radius: float) -> Floats:
+    """Both ends of every axis. With many inputs, each probe goes out along several axes at once."""
+    n = job.dimension
+    axes = np.zeros((min(n, _MOST_PROBE_AXES), n))
+    signs = job.rng.choice([-1.0, 1.0], n) if n > _MOST_PROBE_AXES else np.ones(n)
+    axes[np.arange(n) % len(axes), job.rng.permutation(n)] = signs
+    if n == 2:
+        axes = np.vstack([axes, unit(np.array([[1.0, 1.0], [1.0, -1.0]]))])
+    return radius * np.vstack([axes, -axes])
+
+
+def guard(job: Job, state: LimitState, probes: Runs) -> None:
+    """Add the regions that the probes point to. A probe's gradient can show a region that the probe does not reach."""
+    is_series = all(len(cut) == 1 for cut in cut_sets(state.event))
+    fruitless = 0
+    for row, column in _leads(state, probes) if is_series else ():
+        u = probes.u[row]
+        if fruitless >= _FRUITLESS_SEARCHES or not _is_lead(state, probes, row, column):
+            continue
+        plane = plane_at(job, column, u)
+        is_promising = plane is not None and (probes.values[row, column] < 0 or _is_new(state, plane))
+        fit = searched(job, column, u, _FOLLOWING_STEPS) if is_promising else None
+        if fit is not None and _is_new(state, fit):
+            _add(state, fit)
+        else:
+            fruitless += 1
+    for u in probes.u[state.fails(probes.values)]:
+        if _shortfall(state, u) >= _UNEXPLAINED:
+            _add_crossing(job, state, u, is_series)
+
+
+def _leads(state: LimitState, probes: Runs) -> list[tuple[int, int]]:
+    """The probes and columns that are worth a search, the most pressing first."""
+    pairs = [(row, column) for row in range(len(probes.u)) for column in state.columns]
+    leads = [pair for pair in pairs if _is_lead(state, probes, *pair)]
+    return sorted(leads, key=lambda pair: probes.values[pair] / (abs(state.at_origin[pair[1]]) or 1.0))
+
+
+def _is_lead(state: LimitState, probes: Runs, row: int, column: int) -> bool:
+    u, value = probes.u[row], probes.values[row, column]
+    if not np.isfinite(value):
+        return False
+    if value < 0 and _shortfall(state, u) >= _UNEXPLAINED:
+        return True
+    own = [fit for fit in state.fits if fit.column == column and not fit.is_wall]
+    if probes.gradients is None:
+        # A gradient would cost a run for each input, so only a margin well under what the planes promise earns one.
+        start = state.at_origin[column]
+        promised = min((start * (1 - fit.normal @ u / max(fit.distance, 0.5)) for fit in own), default=start)
+        return bool(value < min(promised - 0.25 * start, 0.6 * start) and _shortfall(state, u) >= _UNEXPLAINED)
+    gradient = probes.gradients[row, column]
+    slope = np.linalg.norm(gradient)
+    if not 0 < slope < np.inf or (value - gradient @ u) / slope >= state.index + _MATTERS_PAST_INDEX:
+        return False
+    return all(-gradient @ fit.normal < SAME_DIRECTION * slope for fit in own)
+
+
+def _is_known(state: LimitState, fit: Fit) -> bool:
+    return any(old.column == fit.column and old.normal @ fit.normal >= SAME_DIRECTION for old in state.fits)
+
+
+def _is_new(state: LimitState, fit: Fit) -> bool:
+    return fit.distance < state.index + _MATTERS_PAST_INDEX and not _is_known(state, fit)
+
+
+def _shortfall(state: LimitState, u: Floats) -> float:
+    return min((region.distance - region.direction @ u for region in state.regions), default=np.inf)
+
+
+def _add(state: LimitState, fit: Fit) -> None:
+    state.add(fit)
+    if len(state.regions) > _MOST_REGIONS:
+        raise DeclinedError(f"there are more than {_MOST_REGIONS} failure regions")
+
+
+def _add_crossing(job: Job, state: LimitState, outer: Floats, is_series: bool) -> None:
+    """A failure that no design point explains: the surface where the way to it crosses is a region of its own."""
+    if not is_series:
+        raise DeclinedError("the system also fails away from its design points")
+    inner = np.zeros(job.dimension)
+    for _ in range(5):
+        middle = (inner + outer) / 2
+        inner, outer = (inner, middle) if state.fails(job.value(middle)[None])[0] else (middle, outer)
+    column = next(column for column in state.columns if not job.value(outer)[column] >= 0)
+    plane = plane_at(job, column, outer)
+    if plane is None or not 0 < plane.normal @ outer - plane.distance < 2 * np.linalg.norm(outer - inner):
+        _add(state, Fit(column, (inner + outer) / 2, 0.0, -unit(outer), is_wall=True))
+    elif _is_new(state, plane):
+        _add(state, plane)

@@ -1,0 +1,108 @@
+"""Many lines through one region, and where the fits say that each enters failure. No run is spent here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from uav_mdo._arrays import Floats
+from uav_mdo.reliability.lines._limit_state import LimitState, Region
+
+_BLOCKS = 4
+_DEFENSIVE = 0.15
+_FLATTEST_RATE = -0.2
+_BEFORE_PLANE = 5.0
+
+
+def normal_points(rng: np.random.Generator, dimension: int) -> Floats:
+    """Scrambled Sobol' points of the standard normal distribution."""
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimension, seed=int(rng.integers(2**63))).random_base2(12 if 2 < dimension <= 128 else 11)
+    return ndtri(np.clip(points, 1e-12, 1 - 1e-12))
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The lines `feet + t * direction`. Their `weights` turn a sum over them into a mean over all lines."""
+
+    direction: Floats
+    feet: Floats
+    weights: Floats
+    remoteness: Floats  # about 1 for a usual line
+
+    @classmethod
+    def of(cls, points: Floats, direction: Floats, shift: Floats) -> "Pool":
+        """Spread a little wider than the inputs are, and centred on `shift`."""
+        across = max(len(direction) - 1, 1)
+        width = np.sqrt(1 + 2 / across) if len(direction) > 1 else 1.0
+        plain = points - np.outer(points @ direction, direction)
+        feet, squares = shift + width * plain, np.einsum("ij,ij->i", plain, plain)
+        ratios = np.exp((squares - np.einsum("ij,ij->i", feet, feet)) / 2 + across * np.log(width))
+        return cls(direction, feet, ratios / len(points), width**2 * squares / across)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For each line of a pool: the span that its region owns, the fit's root, and its two derivatives there."""
+
+    pool: Pool
+    starts: Floats
+    end: float
+    roots: Floats
+    rates: Floats
+    bends: Floats
+    shares: Floats  # of pf, before the pool's weights
+
+    @classmethod
+    def of(cls, state: LimitState, number: int, pool: Pool, directions: Floats) -> "Forecast":
+        region = state.regions[number]
+        end = state.far_end(region)
+        starts = _cell_starts(state, number, pool, directions)
+        roots, rates, bends = _fitted_roots(region, pool, end)
+        return cls(pool, starts, end, roots, rates, bends, share_of(roots, starts, end))
+
+    @property
+    def pf(self) -> float:
+        return float(self.pool.weights @ self.shares)
+
+    @property
+    def pf_by_block(self) -> Floats:
+        return _BLOCKS * (self.pool.weights * self.shares).reshape(_BLOCKS, -1).sum(axis=1)
+
+    def worth(self, pf: float, regions: int, distance: float) -> Floats:
+        """How much a run on each line may teach. Lines that the fit calls safe keep a chance, in case it is wrong."""
+        defensive = _DEFENSIVE * max(pf, float(ndtr(-self.end))) / regions * (self.starts < min(distance + 1, self.end))
+        return self.pool.weights * (self.shares * (1 + self.pool.remoteness) / 2 + defensive)
+
+    def failing_centre(self) -> Floats:
+        """The mean foot of the failures, shrunk by its own noise, which grows with the number of inputs."""
+        if not self.pf > 0:
+            return np.zeros(self.pool.feet.shape[1])
+        weights = self.pool.weights * self.shares / self.pf
+        centre = weights @ self.pool.feet
+        return centre * max(0.0, 1 - len(centre) * (weights @ weights) / (centre @ centre or 1.0))
+
+
+def share_of(roots: Floats, starts: Floats, end: float) -> Floats:
+    entries = np.maximum(roots, starts)
+    return np.where(entries < end, ndtr(-entries), 0.0)
+
+
+def _cell_starts(state: LimitState, number: int, pool: Pool, directions: Floats) -> Floats:
+    """A region owns the points that lie deeper behind its plane than behind any other. A line enters that cell once."""
+    distances = np.array([region.distance for region in state.regions])
+    others = np.arange(len(distances)) != number
+    gaps = np.maximum(1 - directions[others] @ pool.direction, 1e-9)
+    entries = (pool.feet @ directions[others].T - distances[others] + distances[number]) / gaps
+    return entries.max(axis=1, initial=min(-3.0, distances[number] - _BEFORE_PLANE))
+
+
+def _fitted_roots(region: Region, pool: Pool, end: float) -> tuple[Floats, Floats, Floats]:
+    c0, c1, c2, c3 = np.stack([fit.along(pool.feet, pool.direction) for fit in region.fits], axis=1)
+    t = np.full(c0.shape, min(region.distance, end))
+    for _ in range(6):
+        rates = np.minimum(c1 + t * (2 * c2 + 3 * t * c3), _FLATTEST_RATE)
+        t = np.clip(t - np.clip((c0 + t * (c1 + t * (c2 + t * c3))) / rates, -2.0, 2.0), -8.0, end)
+    deciding = (t.argmin(axis=0) if region.fails_on == "any" else t.argmax(axis=0), np.arange(t.shape[1]))
+    return t[deciding], rates[deciding], (2 * c2 + 6 * t * c3)[deciding]
