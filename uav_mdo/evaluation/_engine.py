@@ -169,13 +169,18 @@ class Engine:
         return b"run", point
 
     def _stored(self, kind: bytes, *arrays: Floats) -> Outcome | None:
-        found = self._stored_runs.get(_key(kind, arrays)) if self._stored_runs else None
+        found = self._stored_runs.get(_key(kind, arrays), _runs_in(kind, arrays)) if self._stored_runs else None
         return Outcome(*found) if found else None
 
     def _keep(self, outcome: Outcome, kind: bytes = b"", *arrays: Floats) -> Outcome:
         if self._stored_runs:
-            self._stored_runs.put(_key(kind, arrays), outcome.numbers, outcome.failure, outcome.files_read)
+            key, runs = _key(kind, arrays), _runs_in(kind, arrays)
+            self._stored_runs.put(key, outcome.numbers, outcome.failure, outcome.files_read, runs)
         return outcome
+
+
+def _runs_in(kind: bytes, arrays: Sequence[Floats]) -> int:
+    return len(arrays[-1]) if kind == b"batch" else int(kind == b"run")
 
 
 def _key(kind: bytes, arrays: Sequence[Floats]) -> bytes:

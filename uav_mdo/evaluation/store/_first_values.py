@@ -25,5 +25,5 @@ class FirstValues:
 
     def close(self, *, carry: bool) -> None:
         """With `carry`, the next store knows these values as they are left, unless the user changes them between."""
-        held = self._held.items() if carry else ()
+        held = list(self._held.items()) if carry else []  # reading one may add others
         FirstValues._left = {key: (owner, first, read()) for key, (owner, first, read) in held}

@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
@@ -21,6 +22,7 @@ from uav_mdo.evaluation._openmdao_internals import reduce_whole
 from uav_mdo.evaluation.model._files_read import among_workers
 
 _RESTARTS = 3
+_THREADS = "/proc/self/task"  # lists those of compiled code too, which `threading` does not
 _SENT_AHEAD = 2  # tasks for each worker: enough to keep it busy, and all that a kill can lose
 
 
@@ -132,9 +134,7 @@ class Pool:
             raise ResourceError("the Dask scheduler no longer answers; with a store, the runs made so far are kept")
 
     def _start(self) -> Executor:
-        # Forking spares each worker seconds of imports, but is safe only while no other thread can hold a lock.
-        can_fork = sys.platform == "linux" and threading.active_count() == 1
-        context = multiprocessing.get_context("fork" if can_fork else "spawn")
+        context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
         return ProcessPoolExecutor(self.size, context, initializer=_die_with, initargs=(os.getpid(),))
 
     def _stop(self, at_once: bool) -> None:
@@ -143,6 +143,22 @@ class Pool:
                 _terminate(process)
             self._executor.shutdown(cancel_futures=True)
             self._executor = None
+
+
+def _can_fork() -> bool:
+    """Forking spares each worker seconds of imports, but a child waits for ever on threads that it did not inherit.
+
+    OpenBLAS stops its threads at a fork, and OpenMP does not. So fork once for nothing, and see which are left.
+    """
+    if sys.platform != "linux" or threading.active_count() > 1 or not os.path.isdir(_THREADS):
+        return False
+    if len(os.listdir(_THREADS)) > 1:
+        with warnings.catch_warnings(action="ignore"):  # about forking with threads
+            child = os.fork()
+        if not child:
+            os._exit(0)
+        os.waitpid(child, 0)
+    return len(os.listdir(_THREADS)) == 1
 
 
 def _terminate(pid: int) -> None:

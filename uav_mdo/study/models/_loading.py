@@ -172,6 +172,8 @@ def as_group(made: Any, reference: str) -> om.Group:
 class _Wrapped(om.Group):
     """A component as a group. It passes `num_nodes` on, so that the component can still be run in batches."""
 
+    _only_wraps = True  # so it is no part of a stored run's key
+
     def __init__(self, component: System) -> None:
         super().__init__()
         self._component = self.add_subsystem("model", component, promotes=["*"])
