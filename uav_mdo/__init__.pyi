@@ -54,6 +54,7 @@ from .uncertainty import RandomInputs as RandomInputs
 from .uncertainty import Uniform as Uniform
 from .uncertainty import Weibull as Weibull
 from .vehicle import MultirotorFlight as MultirotorFlight
+from .vehicle import MultirotorPerformance as MultirotorPerformance
 from .vehicle import MultirotorSizing as MultirotorSizing
 from .vehicle import QuadrotorFlight as QuadrotorFlight
 from .vehicle import QuadrotorSizing as QuadrotorSizing

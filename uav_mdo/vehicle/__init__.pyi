@@ -12,8 +12,11 @@ from ._group import FlightGroup as FlightGroup
 from ._group import VehicleGroup as VehicleGroup
 from ._legs import read_legs as read_legs
 from ._result_warnings import result_warnings as result_warnings
+from .fleet._uncertainty import FLEET_UNCERTAINTY as FLEET_UNCERTAINTY
+from .fleet._uncertainty import fleet_distributions as fleet_distributions
 from .multirotor._groups import MultirotorFlight as MultirotorFlight
 from .multirotor._groups import MultirotorSizing as MultirotorSizing
+from .multirotor._performance import MultirotorPerformance as MultirotorPerformance
 from .quadrotor._groups import QuadrotorFlight as QuadrotorFlight
 from .quadrotor._groups import QuadrotorSizing as QuadrotorSizing
 from .safety._mission_risk import BladeFatigue as BladeFatigue

@@ -15,8 +15,10 @@ from uav_mdo.vehicle._legs import Leg, outline, read_legs
 from uav_mdo.vehicle._regimes import AUTHORITY, HOVER, TAKEOFF, Regime, regime_of
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable
+from uav_mdo.vehicle.variables._fleet import RECALIBRATED
 
 VARIANTS = ("complete", "re-solved", "paper")
+CALIBRATIONS = ("reference", "fleet")
 OPTIONS = {
     "layout": ("coaxial_hexa", "A name such as 'quad', a spin pattern such as 'PPNNPN', a mapping or a Layout."),
     "variant": ("complete", f"How failures size the vehicle: {', '.join(VARIANTS)}."),
@@ -24,6 +26,7 @@ OPTIONS = {
     "allocation": ("pseudo_inverse", "How thrust is shared after a failure: pseudo_inverse or linear_programme."),
     "redundancy": (None, "Batteries and channels, installed and needed; by default as tolerant as the rotors."),
     "legs": (None, "The mission: a list of climb, cruise, hover and descent legs; by default the organ transport."),
+    "calibration": ("reference", "The part models: reference, as published, or fleet, as fitted to real vehicles."),
 }
 
 
@@ -69,11 +72,20 @@ def declare_configuration(system: System) -> None:
         system.options.declare(name, default=default, desc=description)
 
 
+def is_fleet(options: om.OptionsDictionary) -> bool:
+    calibration = options["calibration"]
+    if calibration not in CALIBRATIONS:
+        raise InputError(f"calibration {calibration!r} is unknown; {nearest_hint(calibration, CALIBRATIONS)}")
+    return calibration == "fleet"
+
+
 def read_configuration(options: om.OptionsDictionary, *, in_flight: bool = False) -> Configuration:
     """A flight has the failure regimes whatever its layout, since the sizing factor reaches it as an input."""
     variant = options["variant"]
     if variant not in VARIANTS:
         raise InputError(f"variant {variant!r} is unknown; {nearest_hint(variant, VARIANTS)}")
+    if is_fleet(options) and variant != "complete":
+        raise InputError(f"variant {variant!r} belongs to the reference calibration: with 'fleet', leave it out")
     layout = _layout(options["layout"])
     max_failures = whole_number("max_failures", options["max_failures"], 0, layout.rotors)
     tolerance = _tolerance(layout, layout.label, max_failures, str(options["allocation"]))
@@ -133,4 +145,6 @@ class MultirotorEquations(Equations):
 
     def _inputs_taken(self) -> dict[str, Variable]:
         numbers = self.vehicle.layout_numbers
-        return {key: replace(each, default=numbers.get(each, each.default)) for key, each in self.takes().items()}
+        changed = RECALIBRATED if is_fleet(self.options) else {}
+        takes = {key: changed.get(each.name, each) for key, each in self.takes().items()}
+        return {key: replace(each, default=numbers.get(each, each.default)) for key, each in takes.items()}

@@ -59,6 +59,14 @@ class Regime:
     def power(self) -> Variable:
         return self._state("power", "W", 10e3, "Power drawn from the battery")
 
+    @cached_property
+    def drain(self) -> Variable:
+        return self._state("drain", "W", 1e3, "Battery power with the loss in its cells")
+
+    @cached_property
+    def cell_voltage(self) -> Variable:
+        return self._state("cell_voltage", "V", 3.3, "Least voltage of a cell")
+
     def limits(self, variant: str) -> tuple[str, ...]:
         """The quantities that are limited in this regime."""
         if self.kind == "authority":

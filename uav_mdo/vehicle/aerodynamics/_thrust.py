@@ -50,7 +50,7 @@ class RegimeThrust(MultirotorEquations):
             elif regime.kind == "authority":
                 load = (1 + v.authority_margin) * self.vehicle.required_thrust_to_weight
             elif regime.kind == "cruise":
-                slope = _disk_slope(top * airspeed**2, front * airspeed**2)
+                slope = disk_slope(top * airspeed**2, front * airspeed**2)
                 load = np.sqrt(1 + slope**2)
                 angles.append(np.arctan(slope))
             else:
@@ -61,7 +61,7 @@ class RegimeThrust(MultirotorEquations):
         return [*(load * weight / v.rotors for load in loads.values()), *angles]
 
 
-def _disk_slope(top: Any, front: Any) -> Any:
+def disk_slope(top: Any, front: Any) -> Any:
     """The tangent t of the disk angle a in level flight, where t = drag / weight = top sin(a) + front cos(a)."""
 
     def step(t: Any) -> Any:

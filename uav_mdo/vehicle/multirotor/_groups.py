@@ -1,24 +1,34 @@
 """A multirotor sized part by part, for its mission and its rotor failures (Liscouët et al., 2022)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import openmdao.api as om
+from openmdao.core.system import System
 
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.safety import FaultTolerance, Layout, Redundancy
-from uav_mdo.vehicle._configuration import OPTIONS, declare_configuration, read_configuration
+from uav_mdo.vehicle._configuration import OPTIONS, declare_configuration, is_fleet, read_configuration
 from uav_mdo.vehicle._group import Discipline, FlightGroup, GroupOptions, VehicleGroup
 from uav_mdo.vehicle._legs import read_legs
 from uav_mdo.vehicle.aerodynamics import Atmosphere, PropellerPerformance, PropellerSize, RegimeThrust
 from uav_mdo.vehicle.aerodynamics._propeller_fits import PITCH_RANGE
 from uav_mdo.vehicle.airframe import BodyAreas, TubularArms
 from uav_mdo.vehicle.battery import BatteryPack
+from uav_mdo.vehicle.fleet._drive import ControllerChoice, MotorChoice, PowerDemand, Winding
+from uav_mdo.vehicle.fleet._flight import BuiltMass, BuiltThrust, EnergyMargins, MissionDrain
+from uav_mdo.vehicle.fleet._limits import Constraints, RatingMargins, SaggedAuthority
+from uav_mdo.vehicle.fleet._pack import Discharge, PackChoice
+from uav_mdo.vehicle.fleet._rotor import PropellerChoice, RotorStates
+from uav_mdo.vehicle.fleet._structure import Frame, Masses, Outline
 from uav_mdo.vehicle.mission import MissionEnergy
 from uav_mdo.vehicle.propulsion import MotorPerformance, MotorSize, SpeedControllerSize, Wiring
 from uav_mdo.vehicle.safety import ControlAuthority, FlightMargins, LossPerFlightHour, SizingConstraints
 from uav_mdo.vehicle.sizing import FlownMass, MultirotorMass, MultirotorOutline
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
+from uav_mdo.vehicle.variables._declaration import Variable
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -33,7 +43,75 @@ _BOUNDS = {
     m.ESC_RATIO: (1.0, 15.0),
     m.CRUISE_SPEED: (1.0, 40.0),
 }
+_FLEET_BOUNDS = {
+    f.RECALIBRATED[m.MASS_RATIO.name]: (0.5, 60.0),
+    f.DISK_LOADING: (20.0, 250.0),
+    f.ENERGY_RATIO: (5.0, 200.0),
+    f.RECALIBRATED[m.CRUISE_SPEED.name]: (3.0, 30.0),
+}
+_FLEET_MASS = 5.0  # kg, the geometric middle of the fleet
 _OBJECTIVES = ("mass", "range")
+
+_Parts = dict[str, Callable[[], System]]
+_FLIGHT: _Parts = {
+    "mass": partial(FlownMass, payload=m.PAYLOAD, empty=m.EMPTY_MASS),
+    "atmosphere": Atmosphere,
+    "aerodynamics": RegimeThrust,
+    "propeller_performance": PropellerPerformance,
+    "motor_performance": MotorPerformance,
+    "mission": MissionEnergy,
+    "margins": FlightMargins,
+}
+_FLEET_FLIGHT: _Parts = {
+    "mass": BuiltMass,
+    "atmosphere": Atmosphere,
+    "aerodynamics": BuiltThrust,
+    "propeller_performance": RotorStates,
+    "motor_performance": PowerDemand,
+    "discharge": Discharge,
+    "mission": MissionDrain,
+    "energy_margins": EnergyMargins,
+    "margins": RatingMargins,
+}
+_SIZING: _Parts = {
+    "outline": MultirotorOutline,
+    "atmosphere": Atmosphere,
+    "areas": BodyAreas,
+    "aerodynamics": RegimeThrust,
+    "propeller": PropellerSize,
+    "propeller_performance": PropellerPerformance,
+    "motor": MotorSize,
+    "motor_performance": MotorPerformance,
+    "battery": BatteryPack,
+    "esc": SpeedControllerSize,
+    "airframe": TubularArms,
+    "wiring": Wiring,
+    "mission": MissionEnergy,
+    "mass": MultirotorMass,
+    "constraints": SizingConstraints,
+    "authority": ControlAuthority,
+    "loss": LossPerFlightHour,
+}
+_FLEET_SIZING: _Parts = {
+    "outline": Outline,
+    "atmosphere": Atmosphere,
+    "areas": BodyAreas,
+    "aerodynamics": RegimeThrust,
+    "propeller": PropellerChoice,
+    "propeller_performance": RotorStates,
+    "motor": MotorChoice,
+    "motor_performance": PowerDemand,
+    "battery": PackChoice,
+    "discharge": Discharge,
+    "winding": Winding,
+    "esc": ControllerChoice,
+    "airframe": Frame,
+    "mission": MissionDrain,
+    "mass": Masses,
+    "constraints": Constraints,
+    "authority": SaggedAuthority,
+    "loss": LossPerFlightHour,
+}
 
 
 class _FlightOptions(GroupOptions, total=False):
@@ -43,6 +121,7 @@ class _FlightOptions(GroupOptions, total=False):
     allocation: str
     redundancy: Redundancy | Mapping[str, int] | None
     legs: Sequence[Mapping[str, Any]] | None
+    calibration: str
     atmosphere: Discipline
     aerodynamics: Discipline
     propeller_performance: Discipline
@@ -77,6 +156,8 @@ class MultirotorFlight(FlightGroup):
         Batteries and channels, installed and needed; by default as tolerant as the rotors.
     legs
         The mission, as a list of climb, cruise, hover and descent legs; by default the organ transport.
+    calibration
+        The part models: "reference", as published, or "fleet", as fitted to real vehicles of 0.25 to 100 kg.
     num_nodes
         The number of points evaluated at once.
     atmosphere, aerodynamics, propeller_performance, motor_performance, mission
@@ -95,13 +176,8 @@ class MultirotorFlight(FlightGroup):
         declare_configuration(self)
 
     def setup(self) -> None:
-        self.add("mass", lambda: FlownMass(payload=m.PAYLOAD, empty=m.EMPTY_MASS))
-        self.add("atmosphere", Atmosphere)
-        self.add("aerodynamics", RegimeThrust)
-        self.add("propeller_performance", PropellerPerformance)
-        self.add("motor_performance", MotorPerformance)
-        self.add("mission", MissionEnergy)
-        self.add("margins", FlightMargins)
+        for name, part in (_FLEET_FLIGHT if is_fleet(self.options) else _FLIGHT).items():
+            self.add(name, part)
 
 
 class MultirotorSizing(VehicleGroup):
@@ -124,6 +200,8 @@ class MultirotorSizing(VehicleGroup):
         Batteries and channels, installed and needed; by default as tolerant as the rotors.
     legs
         The mission, as a list of climb, cruise, hover and descent legs; by default the organ transport.
+    calibration
+        The part models: "reference", as published, or "fleet", as fitted to real vehicles of 0.25 to 100 kg.
     num_nodes
         The number of points evaluated at once.
     atmosphere, aerodynamics, propeller_performance, motor_performance, mission
@@ -144,23 +222,8 @@ class MultirotorSizing(VehicleGroup):
         declare_configuration(self)
 
     def setup(self) -> None:
-        self.add("outline", MultirotorOutline)
-        self.add("atmosphere", Atmosphere)
-        self.add("areas", BodyAreas)
-        self.add("aerodynamics", RegimeThrust)
-        self.add("propeller", PropellerSize)
-        self.add("propeller_performance", PropellerPerformance)
-        self.add("motor", MotorSize)
-        self.add("motor_performance", MotorPerformance)
-        self.add("battery", BatteryPack)
-        self.add("esc", SpeedControllerSize)
-        self.add("airframe", TubularArms)
-        self.add("wiring", Wiring)
-        self.add("mission", MissionEnergy)
-        self.add("mass", MultirotorMass)
-        self.add("constraints", SizingConstraints)
-        self.add("authority", ControlAuthority)
-        self.add("loss", LossPerFlightHour)
+        for name, part in (_FLEET_SIZING if is_fleet(self.options) else _SIZING).items():
+            self.add(name, part)
         self.linear_solver = om.DirectSolver()
         self.add_constraint(m.CLOSURE_MARGIN.name, lower=0.0)
 
@@ -183,9 +246,12 @@ class MultirotorSizing(VehicleGroup):
         cruises = any(leg.speed == m.CRUISE_SPEED for leg in read_legs(self.options["legs"]))
         return {
             variable.name: {"lower": lower, "upper": upper}
-            for variable, (lower, upper) in _BOUNDS.items()
-            if cruises or variable != m.CRUISE_SPEED
+            for variable, (lower, upper) in self._bounds().items()
+            if cruises or variable.name != m.CRUISE_SPEED.name
         }
+
+    def _bounds(self) -> dict[Variable, tuple[float, float]]:
+        return _FLEET_BOUNDS if is_fleet(self.options) else _BOUNDS
 
     def add_design_problem(self, *, objective: str = "mass", fixed: Iterable[str] = ()) -> None:
         """Declare the usual design variables, but for those `fixed`, and the objective: least mass or most range."""
@@ -195,11 +261,11 @@ class MultirotorSizing(VehicleGroup):
         for name in {fixed} if isinstance(fixed, str) else set(fixed):
             if free.pop(name, None) is None:
                 raise InputError(f"fixed names {name!r}, which is no design variable; {nearest_hint(name, free)}")
-        sizes = {variable.name: variable.default for variable in _BOUNDS}
+        sizes = {variable.name: variable.default for variable in self._bounds()}
         for name, bounds in free.items():
             self.add_design_var(name, **bounds, ref=sizes[name])
         if objective == "mass":
-            self.add_objective(m.MTOW.name, ref=m.MTOW.default)
+            self.add_objective(m.MTOW.name, ref=_FLEET_MASS if is_fleet(self.options) else m.MTOW.default)
             return
         if all(leg.kind != "cruise" for leg in read_legs(self.options["legs"])):
             raise InputError("the objective 'range' needs a cruise leg: add one to legs")

@@ -104,6 +104,18 @@ _MARGINS = {
     "torque": (("torque",), "the motor's torque"),
     "propeller_speed": (("propeller_speed",), "the propeller's speed"),
 }
+FLIGHT_MARGINS = [
+    *(share_left_of(f"margin:{name}", f"{words}, with every rotor sound") for name, (_, words) in _MARGINS.items()),
+    share_left_of("margin:rotor_failure", "the tightest rating, after the worst failure sized for"),
+]
+
+
+def refuse_other_legs(legs: Any, inputs: Any) -> None:
+    if legs is None and inputs[m.OWN_LEGS.name][0].real > 0.5:
+        raise InputError(
+            "the sizing has its own 'legs' and the flight has none, so it would fly another mission: "
+            "give both the same 'legs', or use the sizing's flight()"
+        )
 
 
 class FlightMargins(MultirotorEquations):
@@ -121,22 +133,11 @@ class FlightMargins(MultirotorEquations):
         return {**_inputs_of(limits), "energy_factor": m.ENERGY_FACTOR, **unasked}
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        if self.options["legs"] is None and inputs[m.OWN_LEGS.name][0].real > 0.5:
-            raise InputError(
-                "the sizing has its own 'legs' and the flight has none, so it would fly another mission: "
-                "give both the same 'legs', or use the sizing's flight()"
-            )
+        refuse_other_legs(self.options["legs"], inputs)
         super().compute(inputs, outputs)
 
     def gives(self) -> list[Variable]:
-        return [
-            share_left_of("margin:energy", "the usable energy as sized, after the flight"),
-            *(
-                share_left_of(f"margin:{name}", f"{words}, with every rotor sound")
-                for name, (_, words) in _MARGINS.items()
-            ),
-            share_left_of("margin:rotor_failure", "the tightest rating, after the worst failure sized for"),
-        ]
+        return [share_left_of("margin:energy", "the usable energy as sized, after the flight"), *FLIGHT_MARGINS]
 
     def evaluate(self, v: Values) -> list[Any]:
         worst = [smallest([limit.share_left(v) for limit in family]) for family in self._families]
