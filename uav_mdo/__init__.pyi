@@ -53,6 +53,10 @@ from .uncertainty import Normal as Normal
 from .uncertainty import RandomInputs as RandomInputs
 from .uncertainty import Uniform as Uniform
 from .uncertainty import Weibull as Weibull
+from .vehicle import FixedWingFlight as FixedWingFlight
+from .vehicle import FixedWingSizing as FixedWingSizing
+from .vehicle import LiftCruiseFlight as LiftCruiseFlight
+from .vehicle import LiftCruiseSizing as LiftCruiseSizing
 from .vehicle import MultirotorFlight as MultirotorFlight
 from .vehicle import MultirotorPerformance as MultirotorPerformance
 from .vehicle import MultirotorSizing as MultirotorSizing

@@ -22,7 +22,7 @@ uav-mdo run quadrotor --set data:battery:specific_energy=180    # a bare number 
   margins. A flight group repeats some outputs of its sizing group under `data:flight:`.
 - The valid range is what is physically possible. A sizing group raises `InputError` outside it. A flight group takes
   any value, since a random draw may fall anywhere.
-- The tables are those of the default options. The multirotor's `legs`, `layout` and `variant` decide which variables
+- The tables are those of the default options. The options `legs`, `layout` and `variant` decide which variables
   of legs, regimes and constraints exist.
 - A group can compute many cases at once. Each variable then has one entry for each of the group's `num_nodes`.
 
@@ -51,7 +51,7 @@ def table(title, variables, *, inputs):
 
 def page():
     text = INTRODUCTION
-    for vehicle in ("Quadrotor", "Multirotor"):
+    for vehicle in ("Quadrotor", "Multirotor", "FixedWing", "LiftCruise"):
         inputs, outputs = variables_of(getattr(um, f"{vehicle}Sizing")())
         flight_inputs, flight_outputs = variables_of(getattr(um, f"{vehicle}Flight")())
         margins = [v for v in flight_outputs if not v.name.startswith("data:flight:")]

@@ -3,7 +3,17 @@
 import lazy_loader
 
 # Only these are public. The other names in __init__.pyi are for the rest of uav_mdo.
-__all__ = ["MultirotorFlight", "MultirotorPerformance", "MultirotorSizing", "QuadrotorFlight", "QuadrotorSizing"]
+__all__ = [
+    "FixedWingFlight",
+    "FixedWingSizing",
+    "LiftCruiseFlight",
+    "LiftCruiseSizing",
+    "MultirotorFlight",
+    "MultirotorPerformance",
+    "MultirotorSizing",
+    "QuadrotorFlight",
+    "QuadrotorSizing",
+]
 __getattr__, _, _ = lazy_loader.attach_stub(__name__, __file__)
 
 

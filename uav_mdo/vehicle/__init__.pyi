@@ -32,3 +32,11 @@ from .variables._multirotor import FLIGHT_TIME as FLIGHT_TIME
 from .variables._multirotor import LOSS_RATE as LOSS_RATE
 from .variables._multirotor import MTOW as MTOW
 from .variables._multirotor import SPAN as SPAN
+from .winged._groups import FixedWingFlight as FixedWingFlight
+from .winged._groups import FixedWingSizing as FixedWingSizing
+from .winged._groups import LiftCruiseFlight as LiftCruiseFlight
+from .winged._groups import LiftCruiseSizing as LiftCruiseSizing
+from .winged._mass_band import MassBand as MassBand
+from .winged._uncertainty import assumed_winged_scatter as assumed_winged_scatter
+from .winged._uncertainty import winged_model_error as winged_model_error
+from .winged._wiring import WingedSizing as WingedSizing

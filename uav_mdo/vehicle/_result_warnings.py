@@ -8,7 +8,7 @@ import openmdao.api as om
 
 from uav_mdo.design import reliability_comps
 from uav_mdo.safety import verdict
-from uav_mdo.vehicle._configuration import read_configuration
+from uav_mdo.vehicle._configuration import Configuration, read_configuration
 from uav_mdo.vehicle._legs import outline, read_legs
 from uav_mdo.vehicle.aerodynamics._propeller_fits import MAX_INFLOW, PITCH_RANGE
 from uav_mdo.vehicle.multirotor._groups import MultirotorFlight, MultirotorSizing
@@ -16,9 +16,15 @@ from uav_mdo.vehicle.quadrotor._groups import QuadrotorFlight, QuadrotorSizing
 from uav_mdo.vehicle.sizing._multirotor_mass import TOLERATED_SHORTFALL
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _quadrotor as q
+from uav_mdo.vehicle.variables import _winged as w
+from uav_mdo.vehicle.variables._cruise_drive import of_cruise_drive
 from uav_mdo.vehicle.variables._declaration import Variable, declared_variables
+from uav_mdo.vehicle.winged._groups import FixedWingFlight, FixedWingSizing, LiftCruiseFlight, LiftCruiseSizing
+from uav_mdo.vehicle.winged._warnings import near_not_closing, outside_the_evidence
+from uav_mdo.vehicle.winged._wiring import WingedGroup, WingedSizing
 
 _ROUND_OFF = 1e-6
+_WINGED = ((FixedWingSizing, FixedWingFlight), (LiftCruiseSizing, LiftCruiseFlight))
 
 
 def result_warnings(problem: om.Problem) -> list[str]:
@@ -29,7 +35,9 @@ def result_warnings(problem: om.Problem) -> list[str]:
             found += _about_quadrotor(_Result(group))
         elif isinstance(group, MultirotorSizing):
             found += _about_multirotor(_Result(group))
-    for kinds in ((QuadrotorSizing, QuadrotorFlight), (MultirotorSizing, MultirotorFlight)):
+        elif isinstance(group, WingedSizing):
+            found += _about_winged(_Result(group), group)
+    for kinds in ((QuadrotorSizing, QuadrotorFlight), (MultirotorSizing, MultirotorFlight), *_WINGED):
         found += _about_flights(problem.model, *kinds)
     return list(dict.fromkeys(found))
 
@@ -40,13 +48,16 @@ def _about_flights(model: om.Group, sizing_kind: type, flight_kind: Any) -> Iter
         return
     holders = [model, *(comp._builder.problem.model for comp in reliability_comps(model))]
     for flight in (each for holder in holders for each in holder.system_iter(include_self=True, typ=flight_kind)):
-        sized, flown = (_choices(group.options, flight_kind.disciplines) for group in (sizings[0], flight))
+        sized, flown = (_choices(group, flight_kind.disciplines) for group in (sizings[0], flight))
         for name in (name for name in sized if sized[name] != flown[name]):
             yield f"the sizing and its flight differ in their option '{name}': unless that is meant, give both the same"
 
 
-def _choices(options: om.OptionsDictionary, disciplines: tuple[str, ...]) -> dict[str, Any]:
+def _choices(group: om.Group, disciplines: tuple[str, ...]) -> dict[str, Any]:
+    options = group.options
     swapped = {name: options[name] is not None for name in disciplines}
+    if isinstance(group, WingedGroup):
+        return {**swapped, "legs": outline(group.aircraft.legs)}
     if "legs" not in options:
         return swapped
     return {**swapped, "legs": outline(read_legs(options["legs"])), "variant": options["variant"]}
@@ -71,16 +82,18 @@ def _about_quadrotor(result: _Result) -> Iterator[str]:
         yield f"'{q.RADIUS.name}' is below the range of the rotor mass fit, so the rotors are given no mass"
 
 
-def _about_multirotor(result: _Result) -> Iterator[str]:
-    vehicle = read_configuration(result.group.options)
+def _broken_constraints(result: _Result) -> Iterator[str]:
     constraints = [
         m.CLOSURE_MARGIN,
         *(v for name, v in result.variables.items() if name.startswith("data:constraint:")),
     ]
     if broken := [each.name for each in constraints if not (result[each] >= -TOLERATED_SHORTFALL).all()]:
         yield f"the design breaks {', '.join(broken)}, so its mass is not that of a vehicle that flies the mission"
+
+
+def _about_propellers(result: _Result, vehicle: Configuration, pitch_ratio: Variable = m.PITCH_RATIO) -> Iterator[str]:
     low, high = PITCH_RANGE
-    for pitch in result[m.PITCH_RATIO]:
+    for pitch in result[pitch_ratio]:
         if not low - _ROUND_OFF <= pitch <= high + _ROUND_OFF:
             yield f"the pitch ratio of {pitch:.3g} is outside the range of the propeller fits ({low:g} to {high:g})"
     for regime in vehicle.moving_regimes:
@@ -89,12 +102,34 @@ def _about_multirotor(result: _Result) -> Iterator[str]:
                 f"the advance ratio in {regime.label} is outside the range of the propeller fits "
                 f"(its axial part must stay under {MAX_INFLOW:g} of that at zero thrust)"
             )
+
+
+def _about_authority(result: _Result, vehicle: Configuration) -> Iterator[str]:
     if any(vehicle.tolerance.controllable[1:]) and (result[m.AUTHORITY] <= _ROUND_OFF).any():
         yield (
             "at its sized thrust the vehicle has no control authority after some failures that count as survived, so "
             f"'{m.LOSS_RATE.name}' understates the risk; "
             f"use the variant 'complete' with '{m.AUTHORITY_MARGIN.name}' above 0"
         )
+
+
+def _about_winged(result: _Result, sizing: WingedSizing) -> Iterator[str]:
+    broken = list(_broken_constraints(result))
+    yield from broken
+    yield from _about_propellers(result, sizing.aircraft.cruise, of_cruise_drive(m.PITCH_RATIO))
+    if lift := sizing.aircraft.lift:
+        yield from _about_propellers(result, lift)
+        yield from _about_authority(result, lift)
+    yield from outside_the_evidence(result[m.MTOW], result[w.REYNOLDS])
+    if not broken and sizing.options["num_nodes"] == 1:
+        yield from near_not_closing(sizing.mass_band())
+
+
+def _about_multirotor(result: _Result) -> Iterator[str]:
+    vehicle = read_configuration(result.group.options)
+    yield from _broken_constraints(result)
+    yield from _about_propellers(result, vehicle)
+    yield from _about_authority(result, vehicle)
     mass, span = (_largest(result[each]) for each in (m.MTOW, m.SPAN))
     yield from verdict(vehicle.tolerance, 0.0, redundancy=vehicle.redundancy, mass=mass, span=span).warnings
 

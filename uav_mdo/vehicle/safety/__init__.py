@@ -4,6 +4,7 @@ from uav_mdo.vehicle.safety._control import ControlAuthority, LossPerFlightHour
 from uav_mdo.vehicle.safety._mission_risk import BladeFatigue, MissionRisk
 from uav_mdo.vehicle.safety._operating_limits import FlightMargins, SizingConstraints
 from uav_mdo.vehicle.safety._quadrotor_margins import QuadrotorMargins
+from uav_mdo.vehicle.safety._winged_limits import WingedConstraints, WingedMargins
 
 __all__ = [
     "BladeFatigue",
@@ -13,4 +14,6 @@ __all__ = [
     "MissionRisk",
     "QuadrotorMargins",
     "SizingConstraints",
+    "WingedConstraints",
+    "WingedMargins",
 ]
