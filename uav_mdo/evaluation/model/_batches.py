@@ -8,7 +8,7 @@ from uav_mdo._arrays import Floats, Indices
 from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._straight_run import StraightRun
-from uav_mdo.evaluation.model._variables import ModelVariables, Packing, Variable
+from uav_mdo.evaluation.model._variables import ModelVariables, Packing
 
 # Each size is set up once. Any count is a sum of these and of single runs, so nothing is padded.
 _SIZES = (32768, 8192, 1024, 128, 16, 4)
@@ -67,7 +67,8 @@ class Batches:
         if batch.straight is not None:
             batch.straight()
             return batch.read(len(values))
-        with batch.runner.from_one_start(restore=True), batch.runner.running():
+        with batch.runner.from_one_start(restore=True):
+            batch.runner.solve()
             return batch.read(len(values))
 
     def _batch(self, size: int) -> _Batch | None:
@@ -83,12 +84,16 @@ class Batches:
         except Exception:  # the single node did set up, so point by point still gives the answer
             return None
         by_node = np.array([view.size == size for view in inputs], dtype=bool)
-        return _Batch(ProblemRunner(variables, (), ()), StraightRun.of(variables), inputs, outputs, by_node)
+        wanted = (self._own_source(variables, source) for source in single.outputs.slices)
+        return _Batch(ProblemRunner(variables, (), wanted), StraightRun.of(variables), inputs, outputs, by_node)
+
+    def _own_source(self, variables: ModelVariables, source: str) -> str:
+        return variables.find(self._single.variables.outputs[source]["prom_name"], "batch").source
 
     def _views(self, variables: ModelVariables, packing: Packing, nodes: int) -> list[Floats]:
         views = []
         for source, entries in packing.slices.items():
-            variable: Variable = variables.find(self._single.variables.outputs[source]["prom_name"], "batch")
+            variable = variables.whole(self._own_source(variables, source))
             storage, size = variables.storage(variable.source), entries.stop - entries.start
             if storage.size != size and variable.shape[0] != nodes:
                 raise ValueError("a variable neither has a leading dimension of nodes, nor is shared by them all")

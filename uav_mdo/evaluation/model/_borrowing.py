@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import openmdao.api as om
 
-from uav_mdo.evaluation.model._runners import quiet_solvers
+from uav_mdo.evaluation.model._solvers import quiet_solvers
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
+from uav_mdo.evaluation._solver_internals import solvers_cannot_print
 from uav_mdo.evaluation.model._batches import Batches
 from uav_mdo.evaluation.model._files_read import files_read
 from uav_mdo.evaluation.model._runners import ProblemRunner, is_failed_run
@@ -30,13 +31,14 @@ class LocalModel:
 
     def run(self, point: Floats) -> Outcome:
         if not np.isfinite(point).all():
+            self.runner.refuse_missing_inputs(point)
             return Outcome(np.empty(0), "an input is not a finite number")
         return self._guarded(lambda: self.runner.run(point))
 
     def jacobian(self) -> Outcome:
         """At the point last run. A fault is told apart from a singular point, which says nothing about the next."""
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), solvers_cannot_print:
                 return Outcome(self.runner.jacobian())
         except Exception as error:
             return Outcome(np.empty(0), "" if is_failed_run(error) else f"{NO_DERIVATIVES} ({_one_line(error)})")

@@ -88,6 +88,20 @@ class ModelVariables:
         """The model's own flat array for an output: writing to it sets the value."""
         return flat_view(self._vector, source)
 
+    def places(self, sources: Iterable[str]) -> Indices:
+        """Where the entries of these outputs are in the model's whole vector of outputs. Discrete ones have none."""
+        return np.concatenate([np.empty(0, np.intp), *(self._places[s] for s in sources if s in self._places)])
+
+    @cached_property
+    def _places(self) -> dict[str, Indices]:
+        whole = self._vector.asarray()
+        kept = whole.copy()
+        whole[:] = np.arange(whole.size)
+        try:
+            return {name: self.storage(name).astype(np.intp) for name, m in self.outputs.items() if not m["discrete"]}
+        finally:
+            whole[:] = kept
+
     def read(self, variable: Variable) -> Floats:
         return variable.from_source(self.storage(variable.source)[variable.indices]).reshape(variable.shape)
 
@@ -95,7 +109,7 @@ class ModelVariables:
         self.storage(variable.source)[variable.indices] = variable.to_source(np.ravel(values))
 
     def is_independent(self, source: str) -> bool:
-        return "openmdao:indep_var" in self.outputs[source]["tags"]
+        return "openmdao:indep_var" in self.outputs[source].get("tags", ())
 
     def require_independent(self, variable: Variable, label: str) -> None:
         if not self.is_independent(variable.source):
