@@ -69,6 +69,11 @@ class ProblemRunner:
         self._soundness.solve()
 
     @contextmanager
+    def running(self) -> Iterator[None]:
+        self.solve()
+        yield
+
+    @contextmanager
     def from_one_start(self, restore: bool) -> Iterator[Callable[[], None]]:
         """Gives a function that puts the solvers' first guesses back to what they are now."""
         reset = remember(self._soundness.memory or [self._state] * self._has_memory)
