@@ -47,6 +47,28 @@ def test_amounts_as_engineers_write_them(written, units, value):
     assert read_amount(written, units) == pytest.approx(np.array(value), rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("written", "units", "value"),
+    [
+        ("70 ksi", "MPa", 482.633),
+        ("10 Msi", "GPa", 68.9476),
+        ("2 kgf", "N", 19.6133),
+        ("1000 gf", "N", 9.80665),
+        ("16 ozf", "N", 4.44822),
+        ("1 kip", "N", 4448.22),
+        ("16 oz", "kg", 0.453592),
+        ("1 kgf/mm2", "MPa", 9.80665),
+        ("10 kgf cm", "N*m", 0.980665),
+        ("8 gf/W", "N/W", 0.0784532),
+        ("300 RPM/V", "rad/s/V", 10 * math.pi),
+        ("50 mOhm", "ohm", 0.05),
+        ("10 thou", "mm", 0.254),
+    ],
+)
+def test_trade_units(written, units, value):
+    assert read_amount(written, units) == pytest.approx(value, rel=2e-6)
+
+
 def test_a_difference_of_temperatures_has_no_offset():
     assert read_amount("9 degF", "K", difference=True) == pytest.approx(5)
 
@@ -58,7 +80,13 @@ def test_a_difference_of_temperatures_has_no_offset():
         ("2,5 kg", "kg", "write '2.5 kg'"),
         ("1 500 kg", "kg", "not one number"),
         ("1.500.000", None, "not one number"),
-        ("10²", None, "not a known unit"),
+        ("10²", None, "write the number, 100"),
+        ("10^-3", None, "write the number, 0.001"),
+        ("1/1000", None, "write the number, 0.001"),
+        ("1 in 1000", None, "write the number, 0.001"),
+        ("2.5 x 10**5 Pa", "Pa", "write the number, 250000 Pa"),
+        ("1/0", None, "arithmetic"),
+        ("500 g", "N", "write gf"),
         ("2 m", "kg", "give it in kg"),
         ("20 %", "kg", "give it in kg"),
         ("2 kg", None, "pure number"),

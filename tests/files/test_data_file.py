@@ -1,3 +1,4 @@
+import math
 import zipfile
 from pathlib import Path
 
@@ -5,7 +6,7 @@ import openpyxl
 import pytest
 
 from uav_mdo._errors import InputError
-from uav_mdo.files import _data_file
+from uav_mdo.files import _rows, read_table
 from uav_mdo.files._data_file import read_column
 
 VALUES = [158.2, 149.75, 1161.0]
@@ -68,7 +69,7 @@ def test_the_decimal_mark_can_be_named(mark, values):
         (CLEAN + "D,broken\n", "line 5: 'broken' is not a number"),
         (CLEAN + "D,inf\n", "line 5: 'inf' is not a number"),
         (CLEAN + "D,1e999\n", "line 5: '1e999' is too large"),
-        (CLEAN + "Total,1468.95\n", "line 5: the row 'Total' is not a measurement"),
+        (CLEAN + "Total,1400\n", "line 5: the row 'Total' is not a measurement"),
         ('énergie,note\n1,"open\n2,b\n3,c\n', "line 2: .* never closed"),
         ("énergie\n1 Wh\n2 kWh\n", "line 3: .* differ in units"),
         ("énergie (Wh)\n1 kWh\n2 kWh\n", "the heading says 'Wh'"),
@@ -115,9 +116,9 @@ def test_a_column_on_two_sheets_must_be_chosen():
 
 
 def test_the_limits_on_size(monkeypatch):
-    monkeypatch.setattr(_data_file, "MAX_ROWS", 3)
-    monkeypatch.setattr(_data_file, "MAX_MEGABYTES", 1)
-    monkeypatch.setattr(_data_file, "MAX_UNPACKED_MEGABYTES", 1)
+    monkeypatch.setattr(_rows, "MAX_ROWS", 3)
+    monkeypatch.setattr(_rows, "MAX_MEGABYTES", 1)
+    monkeypatch.setattr(_rows, "MAX_UNPACKED_MEGABYTES", 1)
     with pytest.raises(InputError, match="limit of 3 rows"):
         column_of(CLEAN)
     with pytest.raises(InputError, match="limit of 1 MB"):
@@ -126,3 +127,40 @@ def test_the_limits_on_size(monkeypatch):
         packed.writestr("sheet.xml", " " * 1_000_001)
     with pytest.raises(InputError, match="unpacks to more"):
         read_column(Path("a.xlsx"), "e")
+
+
+def test_a_workbook_s_numbers_take_no_decimal_mark():
+    workbook(a=[["m (kg)"], [1.234], [1.251], [1.198]]).save("a.xlsx")
+    assert read_column(Path("a.xlsx"), "m", decimal=",").values.tolist() == [1.234, 1.251, 1.198]
+    workbook(a=[["m (kg)"], [1.234], ["1,25"], [1.198]]).save("a.xlsx")
+    assert read_column(Path("a.xlsx"), "m").values.tolist() == [1.234, 1.25, 1.198]
+
+
+def test_units_in_a_number_format():
+    book = workbook(a=[["m"], [96], [98]])
+    for cell in ("A2", "A3"):
+        book["a"][cell].number_format = '0.0" g"'
+    book.save("a.xlsx")
+    assert read_column(Path("a.xlsx"), "m", units="kg").values == pytest.approx([0.096, 0.098])
+
+
+def test_formulas_with_no_stored_value_are_counted():
+    workbook(a=[["m (kg)"], [1], [2], [4], ["=A2*10"], ["=A3*10"], ["=AVERAGE(A2:A6)"]]).save("a.xlsx")
+    column = read_column(Path("a.xlsx"), "m")
+    assert (column.values.tolist(), column.blanks) == ([1, 2, 4], 2)
+    assert "line 7 (a formula of the other rows)" in column.notices[0]
+    assert "no stored value" in column.notices[1]
+    assert column.notices[1].endswith("5, 6.")
+
+
+def test_a_table_of_parts():
+    Path("p.csv").write_text(
+        "Motors\nName;Mass_g;KV;Thrust\n;;rpm/V;kgf\nAlpha;96;400;2,5\nBravo;;340;3,1\nCharlie;150;300;4\n"
+        "Delta;201;170;6,2\nMoyenne;149;302,5;3,95\n"
+    )
+    table = read_table(Path("p.csv"), "name").without_summaries(["mass", "kv", "thrust"])
+    assert (table.texts("name"), table.lines) == (["Alpha", "Bravo", "Charlie", "Delta"], [4, 5, 6, 7])
+    assert table.numbers("mass", "kg").values == pytest.approx([0.096, math.nan, 0.15, 0.201], nan_ok=True)
+    assert table.numbers("thrust", "N").values[0] == pytest.approx(2.5 * 9.80665)
+    assert table.numbers("kv", "rad/s/V").values[0] == pytest.approx(400 * math.pi / 30)
+    assert table.find("price") is None

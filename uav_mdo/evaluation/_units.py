@@ -17,6 +17,10 @@ _TRADE_UNITS = {
     **dict.fromkeys(("kt", "kts", "knots"), "knot"),
     **dict.fromkeys(("kph", "kmh"), "(km/h)"),
     **{"mph": "(mi/h)", "sec": "s", "in": "inch", "lbs": "lb", "RPM": "rpm", "Nm": "(N*m)", "Kg": "kg", "Km": "km"},
+    **{"ksi": "kpsi", "Msi": "Mpsi", "msi": "Mpsi", "kip": "klbf", "kips": "klbf", "tonne": "t", "thou": "minch"},
+    **{"kgf": "(lbf*kg/lbm)", "gf": "(lbf*g/lbm)", "ozf": "(lbf*oz/lbm)"},  # the weight of that mass
+    **{"Ohm": "ohm", "mOhm": "mohm", "kOhm": "kohm", "Nmm": "(N*mm)", "Ncm": "(N*cm)", "mNm": "(mN*m)"},
+    **{"kNm": "(kN*m)", "psf": "(lbf/ft**2)", "fpm": "(ft/min)", "cc": "(cm**3)"},
 }
 _SIGNS = {"°C": "degC", "°F": "degF", "°": "deg", "%": "percent", "\u03bc": "u", "\u03a9": "ohm", "\u2212": "-"}
 _UNIT_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -81,7 +85,10 @@ def factor_and_offset(written: str | None, wanted: str | None) -> tuple[float, f
     old, new = written or "unitless", wanted or "unitless"
     if not is_compatible(old, new):
         shown = re.sub(r"\((\w+)\*h\)", r"\1h", written or "a pure number")
+        shown = re.sub(r"\(lbf\*(\w+)/lbm\)", r"\1f", shown)
         mend = f"give it in {wanted} or like units" if wanted else "give a pure number, or a percentage"
+        if old in ("g", "kg", "oz", "lb") and is_compatible(new, "N"):
+            mend = f"for the weight of that mass, write {old}f"
         raise InputError(f"{shown} cannot be converted to {wanted or 'a pure number'}: {mend}")
     return unit_conversion(old, new)
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from uav_mdo._errors import InputError
-from uav_mdo.files._data_file import MAX_MEGABYTES
+from uav_mdo.files._rows import MAX_MEGABYTES
 from uav_mdo.files._text import check_code_page, decode, printable, quoted, read_bytes
 from uav_mdo.files._yaml import MAX_DEPTH, MAX_VALUES
 
@@ -25,10 +25,16 @@ class Element:
     origin: str
     units: str | None
     pieces: list[str] = field(default_factory=list)
+    comment_at: int | None = None  # how many pieces come before the first comment that follows a value
 
     @property
     def text(self) -> str:
         return "".join(self.pieces).strip()
+
+    @property
+    def is_cut_by_comment(self) -> bool:
+        """FAST-OAD reads up to the comment, and XML's own rule joins both parts, so the value is in doubt."""
+        return self.comment_at is not None and bool("".join(self.pieces[self.comment_at :]).strip())
 
 
 class _Reader:
@@ -45,6 +51,7 @@ class _Reader:
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._text
+        self.parser.CommentHandler = self._comment
 
     @property
     def _origin(self) -> str:
@@ -72,6 +79,10 @@ class _Reader:
     def _text(self, text: str) -> None:
         self._spend(len(text.strip()) // 100)
         self._open[-1].pieces.append(text)
+
+    def _comment(self, _: str) -> None:
+        if self._open and self._open[-1].comment_at is None and self._open[-1].text:
+            self._open[-1].comment_at = len(self._open[-1].pieces)
 
     def _end(self, _: str) -> None:
         element = self._open.pop()

@@ -6,7 +6,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
-from uav_mdo.evaluation import read_units
+from uav_mdo.files._heading import readings
 from uav_mdo.files._text import quoted
 
 _GAPS = " '\u00a0\u2009\u202f\u2019"
@@ -19,6 +19,7 @@ _NUMBERS = {
     )
     for mark, other in (".,", ",.")
 }
+_PLAIN = {mark: str.maketrans({**dict.fromkeys(f".,{_GAPS}"), mark: ".", "\u2212": "-"}) for mark in ".,"}
 
 
 class BadCellError(InputError):
@@ -29,17 +30,53 @@ class BadCellError(InputError):
 
 def read_numbers(cells: list[str], decimal: str | None, *, doubt_points: bool) -> tuple[Floats, str | None]:
     """The values, and the units written in the cells. With `doubt_points`, 1.500 is as ambiguous as 1,500."""
-    joined = "".join(cells)
-    numbers, units = (cells, None) if re.fullmatch(r"[-+0-9.,eE]*", joined) else _without_units(cells)
-    mark = decimal or _decimal_mark(numbers, "," in joined, doubt_points)
+    numbers, units = (cells, None) if _is_bare(cells) else _without_units(cells)
+    numbers = _typed_only(numbers, cells)
+    mark = decimal or _decimal_mark(numbers, doubt_points)
     for index, number in enumerate(numbers):
         if not _NUMBERS[mark].fullmatch(number):
             raise BadCellError(index, f"{quoted(cells[index])} is not a number with '{mark}' as its decimal mark")
-    plain = str.maketrans({**dict.fromkeys(f".,{_GAPS}"), mark: ".", "\u2212": "-"})
-    values = np.array("\n".join(numbers).translate(plain).split(), dtype=float)
+    values = _as_floats(numbers, cells, mark)
     for overflow in np.flatnonzero(~np.isfinite(values)):
         raise BadCellError(int(overflow), f"{quoted(cells[overflow])} is too large a number")
     return values, units
+
+
+def loose_numbers(cells: list[str], decimal: str | None) -> tuple[Floats, list[str]]:
+    """The first number in each cell, or NaN, and each as text with a decimal point: a summary may read n = 40."""
+    numbers = cells if _is_bare(cells) else [found[1] if (found := _CELL.search(cell)) else "" for cell in cells]
+    typed = _typed_only(numbers, cells)
+    try:
+        mark = decimal or _decimal_mark(typed, False)
+    except BadCellError:
+        mark = ","
+    texts = "\n".join(number if _NUMBERS[mark].fullmatch(number) else "nan" for number in typed).translate(_PLAIN[mark])
+    shown = [
+        each if _stored(cell) is None else f"{_stored(cell):.15g}"
+        for each, cell in zip(texts.split(), cells, strict=True)
+    ]
+    return np.array(shown, dtype=float), shown
+
+
+def _is_bare(cells: list[str]) -> bool:
+    return re.fullmatch(r"[-+0-9.,eE]*", "".join(cells)) is not None
+
+
+def _stored(cell: str) -> float | None:
+    return None if type(cell) is str else getattr(cell, "number", None)
+
+
+def _typed_only(numbers: list[str], cells: list[str]) -> list[str]:
+    """With 0 in place of a workbook's own numbers, which say nothing of the decimal mark."""
+    return [number if _stored(cell) is None else "0" for number, cell in zip(numbers, cells, strict=True)]
+
+
+def _as_floats(numbers: list[str], cells: list[str], mark: str) -> Floats:
+    values = np.array("\n".join(numbers).translate(_PLAIN[mark]).split(), dtype=float)
+    for index, number in enumerate(map(_stored, cells)):
+        if number is not None:
+            values[index] = number
+    return values
 
 
 def _without_units(cells: list[str]) -> tuple[list[str], str | None]:
@@ -51,10 +88,8 @@ def _without_units(cells: list[str]) -> tuple[list[str], str | None]:
         numbers.append(parts[1])
         if parts[2] not in first_with:
             first_with[parts[2]] = index
-            try:
-                read_units(parts[2])
-            except InputError:
-                raise BadCellError(index, f"{quoted(cell)} is not a number: mend it, or leave the cell empty") from None
+            if parts[2] and not readings(parts[2], None, any_case=False):
+                raise BadCellError(index, f"{quoted(cell)} is not a number: mend it, or leave the cell empty")
             if len(first_with) > 1:
                 raise BadCellError(
                     index, f"{quoted(cell)} and {quoted(cells[0])} differ in units: use the same for all"
@@ -62,9 +97,9 @@ def _without_units(cells: list[str]) -> tuple[list[str], str | None]:
     return numbers, next(iter(first_with)) or None
 
 
-def _decimal_mark(numbers: list[str], has_commas: bool, doubt_points: bool) -> str:
+def _decimal_mark(numbers: list[str], doubt_points: bool) -> str:
     """The mark shown by the first number that can be read in one way only."""
-    if not (has_commas or doubt_points):
+    if not (doubt_points or "," in "".join(numbers)):
         return "."
     doubtful = None
     for index, number in enumerate(numbers):

@@ -1,0 +1,104 @@
+"""Rows that sum up a table are left out, and measurements never are."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from uav_mdo._errors import InputError
+from uav_mdo.files import read_column
+
+VALUES = np.round(np.random.default_rng(2).normal(500, 15, 40), 1)
+STATISTICS = {
+    "Mittelwert": lambda v: f"{v.mean():.1f}",
+    "平均": lambda v: f"{v.mean():.4f}",
+    "Écart-type": lambda v: f"{v.std(ddof=1):.1f}",
+    "s (n=40)": lambda v: f"{v.std():.2f}",
+    "Kleinstwert": lambda v: f"{v.min()}",
+    "Größtwert": lambda v: f"{v.max()}",
+    "n": lambda v: f"{v.size}",
+    "Summe": lambda v: f"{v.sum():.0f}",
+    "VK": lambda v: f"{100 * v.std(ddof=1) / v.mean():.1f} %",
+}
+LABELS = {"numbers": "{},".format, "codes": "S-{:02},".format, "same": "CFRP,".format, "blank": ",".format}
+
+
+def read(lines, header="id,x"):
+    Path("d.csv").write_text("\n".join([header, *lines]) + "\n", encoding="utf-8")
+    return read_column(Path("d.csv"), "x")
+
+
+def numbered(values, label=LABELS["numbers"]):
+    return [f"{label(number)}{value}" for number, value in enumerate(values, 1)]
+
+
+@pytest.mark.parametrize("labels", LABELS)
+@pytest.mark.parametrize("names", [*([name] for name in list(STATISTICS)[::2]), list(STATISTICS)[1:]], ids="+".join)
+def test_labelled_summaries_above_or_below(labels, names):
+    data, rows = numbered(VALUES, LABELS[labels]), [f"{name},{STATISTICS[name](VALUES)}" for name in names]
+    for lines, line in (([*data, *rows], 42), ([*rows, *data], 2)):
+        column = read(lines)
+        assert column.values.tolist() == VALUES.tolist()
+        assert f"left out: line {line} (" in column.notices[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Écart-type"],
+        ["平均"],
+        ["Summe"],
+        ["", "Mittelwert"],
+        ["Mittelwert", "Kleinstwert", "Größtwert"],
+        ["Mittelwert", "s (n=40)"],
+    ],
+    ids="+".join,
+)
+def test_summaries_with_no_label(rows):
+    rows = [name and STATISTICS[name](VALUES) for name in rows]
+    assert read([*map(str, VALUES), *rows], "x").values.tolist() == VALUES.tolist()
+    assert read([*rows[::-1], *map(str, VALUES)], "x").values.tolist() == VALUES.tolist()
+    assert read([*numbered(VALUES), *(f",{row}" for row in rows)]).values.tolist() == VALUES.tolist()
+
+
+def test_more_summaries_than_measurements():
+    few = VALUES[:5]
+    rows = [f"{name},{statistic(few)}" for name, statistic in list(STATISTICS.items())[1:]]
+    assert read([*numbered(few), *rows, "B-Wert,431"]).values.tolist() == few.tolist()
+
+
+def test_subtotals_between_batches():
+    lines = []
+    for batch in np.split(VALUES, 4):
+        lines += [*numbered(batch), f"Moyenne,{batch.mean():.1f}", f"Écart,{batch.std(ddof=1):.1f}"]
+    for end in ([], [f"Tous,{VALUES.mean():.2f}"]):
+        assert read([*lines, *end]).values.tolist() == VALUES.tolist()
+
+
+@pytest.mark.parametrize("last", [round(VALUES.mean(), 1), VALUES.min(), VALUES.max(), 380.0])
+def test_a_specimen_that_looks_like_a_statistic_is_kept(last):
+    values = np.append(VALUES, last)
+    summaries = [f"{values.mean():.1f}", f"{values.std(ddof=1):.2f}"]
+    assert (read(numbered(values)).values.tolist(), read(numbered(values)).notices) == (values.tolist(), ())
+    assert read([*numbered(values), *(f"z,{row}" for row in summaries)]).values.tolist() == values.tolist()
+    assert read(list(map(str, values)), "x").values.tolist() == values.tolist()
+
+
+def test_a_row_in_doubt_is_kept_with_a_notice():
+    assert "line 42 equals the mean" in read([*map(str, VALUES), f"{VALUES.mean():.1f}"], "x").notices[0]
+    column = read([*numbered(VALUES), "retest,488.8"])
+    assert (column.values.size, "line 42 is labelled unlike" in column.notices[0]) == (41, True)
+
+
+@pytest.mark.parametrize("row", ["Toleranz,25", "Mean,470", f"41,{VALUES.std(ddof=1):.2f}"])
+def test_a_row_that_is_neither_is_refused(row):
+    with pytest.raises(InputError, match=r"line 42: .* is not a measurement"):
+        read([*numbered(VALUES), row])
+
+
+def test_plain_samples_lose_nothing():
+    rng = np.random.default_rng(0)
+    for _ in range(25):
+        values = np.round(rng.lognormal(3, rng.choice([0.03, 0.2, 0.6]), rng.integers(5, 30)), rng.integers(0, 3))
+        values = np.sort(values) if rng.random() < 0.3 else values
+        assert read(list(map(str, values)), "x").values.tolist() == values.tolist()
