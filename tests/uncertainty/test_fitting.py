@@ -64,3 +64,11 @@ def test_one_wild_value_still_gives_finite_figures():
 def test_values_that_cannot_be_fitted(values, candidates, message):
     with pytest.raises(InputError, match=message):
         fit_law(values, candidates)
+
+
+@pytest.mark.parametrize("offset", [1e5, 1e7, 1e9])
+def test_at_a_tiny_cov_weibull_tends_to_gumbel_s_law_of_minima_and_lognormal_to_normal(offset):
+    values = np.round(np.random.default_rng(2).normal(500, 15, 40), 1)
+    of_minima = stats.gumbel_l(*stats.gumbel_l.fit(values))
+    assert fit_law(offset + values, ["weibull"]).std == pytest.approx(of_minima.std(), rel=1e-3)
+    assert fit_law(offset + values, ["lognormal"]).std == pytest.approx(values.std(), rel=1e-3)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from uav_mdo.report._blocks import Tone
-from uav_mdo.report._words import Results, amount, floats, probability
+from uav_mdo.report._words import Results, amount, floats, listed, probability
 from uav_mdo.results import LimitStatus, limit_status
 
 _STATUS_TONES: dict[str, Tone] = {"optimal": "good", "completed": "", "unverified": "caution"}
@@ -54,6 +54,25 @@ def scatter_savings(results: Results) -> dict[str, float]:
             scatter = scatter[np.isfinite(scatter)][:1]
         savings[name] = sign * 0.1 * float(np.sum(slopes * scatter)) if len(scatter) in (1, len(slopes)) else np.nan
     return savings
+
+
+def savings_from_tests(results: Results) -> list[str]:
+    """For each predictive fit, a sentence on what more measurements would gain."""
+    objective = results["objective"]
+    if has_no_design(results) or not objective:
+        return []
+    sign, verb = (1, "raise") if objective["sense"] == "maximize" else (-1, "lower")
+    sentences = []
+    for name, rows in results["prices"].get("tests", {}).items():
+        gains = [
+            f"{amount(sign * row['change'], objective['units'], 2)} with "
+            + (f"{row['sample_size']:,} in all" if row["sample_size"] else "no end of them")
+            for row in rows
+            if row["change"] is not None
+        ]
+        lead = f"More tests of {name}, if they scatter as these do, would {verb} {objective['name']} by about"
+        sentences += [f"{lead} {listed(gains)}."] if gains else []
+    return sentences
 
 
 def swept(sweep: Results) -> str:

@@ -120,9 +120,17 @@ class ScatterPrice(Entry):
     per_units: str | None = None
 
 
+class MoreTests(Entry):
+    """The objective's `change` with this many measurements in all; with no number, if the fit were exact."""
+
+    sample_size: int | None
+    change: Number
+
+
 class Prices(Entry):
     beta: dict[str, Number] = {}
     scatter: dict[str, ScatterPrice] = {}
+    tests: dict[str, list[MoreTests]] = {}
 
 
 class Fit(Entry):
@@ -132,6 +140,7 @@ class Fit(Entry):
     law: str
     bic: dict[str, Number]
     ks_distance: Number = None
+    units: str | None = None
 
 
 class RandomInput(Entry):
@@ -142,6 +151,9 @@ class RandomInput(Entry):
     upper: Value = None
     units: str | None = None
     fit: Fit | None = None
+    mode: Value = None
+    truncated: bool = False
+    predictive: bool = False
 
 
 class Correlation(Entry):

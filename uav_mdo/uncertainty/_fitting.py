@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
+from uav_mdo.uncertainty._laws import weibull_cov
 
 FEWEST_VALUES = 5
 
@@ -53,11 +54,20 @@ def fit_law(values: ArrayLike, candidates: Sequence[str] | None = None) -> Fit:
     return Fit(
         law=best,
         mean=scale * laws[best].getMean()[0],
-        std=scale * laws[best].getStandardDeviation()[0],
+        std=scale * _std(best, laws[best]),
         sample_size=sample.size,
         bic=bic,
         ks_distance=float(max(below.max(), 1 / sample.size - below.min())),
     )
+
+
+def _std(name: str, law: Any) -> float:
+    """At a small CoV, the terms of OpenTURNS' formulas for the laws of positive variables cancel."""
+    if name == "weibull":
+        return law.getMean()[0] * weibull_cov(1 / law.getAlpha())
+    if name == "lognormal":
+        return law.getMean()[0] * math.sqrt(math.expm1(law.getSigmaLog() ** 2))
+    return law.getStandardDeviation()[0]
 
 
 def _usable(ascending: Floats, candidates: Sequence[str] | None) -> list[str]:

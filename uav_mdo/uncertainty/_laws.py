@@ -4,22 +4,22 @@ The common laws have closed forms, which keep their accuracy in the tails and ar
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from uav_mdo._arrays import Floats
-from uav_mdo._errors import InputError, nearest_hint
+from uav_mdo._errors import InputError
 from uav_mdo.uncertainty._numbers import finite_numbers
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+_FARTHEST = 37.0  # a tail beyond this is near the smallest float
 
 
-def _log_density(z: Floats) -> Floats:
+def log_normal_density(z: Floats) -> Floats:
     return -0.5 * z * z - _LOG_ROOT_TWO_PI
 
 
@@ -28,12 +28,31 @@ class Law(ABC):
 
     mean: Any
     units: str | None
-    positive: ClassVar[bool] = False
+    positive = False
 
     @property
     def scatter_measure(self) -> str:
         """What stays fixed when the mean moves: "std" or "cov"."""
         return "std"
+
+    @property
+    def with_moments(self) -> "Law":
+        """The law that a Pearson coefficient refers to: this one, unless it was widened until it has no variance."""
+        return self
+
+    def description(self) -> dict[str, Any]:
+        """Its name, and what its mean and std leave unsaid. Amounts are in its own units."""
+        return {"law": type(self).__name__.lower()}
+
+    def standard(self, x: Floats, mean: Floats, std: Floats) -> Floats:
+        """The inverse of `at`, by bisection. Beyond the law's range it is infinite."""
+        low, high = (np.full(np.broadcast(x, mean).shape, end) for end in (-_FARTHEST, _FARTHEST))
+        with np.errstate(all="ignore"):
+            for _ in range(60):
+                middle = (low + high) / 2
+                is_below = self.at(middle, mean, std) < x
+                low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+        return np.where(low == -_FARTHEST, -np.inf, np.where(high == _FARTHEST, np.inf, high))
 
     @abstractmethod
     def std_at(self, mean: Floats) -> Floats:
@@ -139,7 +158,7 @@ def _log_hazard(z: Floats) -> Floats:
 
 
 def _log_hazard_slope(z: Floats) -> Floats:
-    return -np.exp(_log_density(z) - special.log_ndtr(z) - _log_hazard(z))
+    return -np.exp(log_normal_density(z) - special.log_ndtr(z) - _log_hazard(z))
 
 
 class Gumbel(_MomentLaw):
@@ -162,19 +181,27 @@ class Gumbel(_MomentLaw):
         return -std * np.sqrt(6) / np.pi * _log_hazard_slope(z)
 
 
+def weibull_cov(inverse_shape: float) -> float:
+    if inverse_shape < 1e-3:  # the two log-gammas below cancel, so take their series
+        terms = (special.zeta(k) * (2**k - 2) / k * (-inverse_shape) ** k for k in range(2, 8))
+        return float(np.sqrt(np.expm1(sum(terms))))
+    return float(np.sqrt(np.expm1(special.gammaln(1 + 2 * inverse_shape) - 2 * special.gammaln(1 + inverse_shape))))
+
+
 @lru_cache(maxsize=4096)
 def _inverse_weibull_shape(cov: float) -> float:
     from scipy.optimize import brentq
 
-    if not cov > 0:
-        return cov
-    if cov < 1e-5:  # the two log-gammas below cancel
+    if not cov > 1e-100:
         return cov * np.sqrt(6) / np.pi
-
-    def mismatch(inverse: float) -> float:
-        return special.gammaln(1 + 2 * inverse) - 2 * special.gammaln(1 + inverse) - np.log1p(cov * cov)
-
-    return brentq(mismatch, 1e-7, 1e3, xtol=1e-300, rtol=1e-15, maxiter=500)
+    return brentq(
+        lambda inverse: np.log(weibull_cov(inverse) / cov),
+        min(cov, 1) / 2,
+        min(2 * cov, 400),
+        xtol=1e-300,
+        rtol=1e-15,
+        maxiter=500,
+    )
 
 
 class Weibull(_MomentLaw):
@@ -199,113 +226,3 @@ class Weibull(_MomentLaw):
 
     def slope(self, z: Floats, mean: Floats, std: Floats) -> Floats:
         return -self._inverse_shape(std / mean) * _log_hazard_slope(-z) * self.at(z, mean, std)
-
-
-@dataclass(frozen=True)
-class _Range:
-    lower: Any
-    upper: Any
-    units: str | None = field(default=None, kw_only=True)
-    mean: Any = field(init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        kind = type(self).__name__
-        for name in ("lower", "upper"):
-            object.__setattr__(self, name, finite_numbers(getattr(self, name), f"{kind}: {name}"))
-        if np.size(self.lower) > 1 and np.size(self.upper) > 1 and np.shape(self.lower) != np.shape(self.upper):
-            raise InputError(f"{kind}: lower and upper must have the same shape")
-        if np.any(self.lower >= self.upper):
-            raise InputError(f"{kind}: lower ({self.lower}) must be below upper ({self.upper})")
-        object.__setattr__(self, "mean", (self.lower + self.upper) / 2)
-
-
-class Interval(_Range):
-    """A fixed value known only to lie between `lower` and `upper`.
-
-    It has no distribution, and its midpoint is the nominal value.
-
-    Parameters
-    ----------
-    lower, upper
-        The ends, each a number or an array.
-    units
-        Those of the ends; by default the input's.
-    """
-
-
-class Uniform(_Range, Law):
-    """The uniform distribution between `lower` and `upper`. Its midpoint is the input's nominal value.
-
-    Parameters
-    ----------
-    lower, upper
-        The ends, each a number or an array.
-    units
-        Those of the ends; by default the input's.
-    """
-
-    def std_at(self, mean: Floats) -> Floats:
-        if np.size(self.mean) not in (1, mean.size):
-            raise InputError("Uniform: give one lower and upper, or one of each for every entry of the variable")
-        return np.resize(self.upper - self.lower, mean.shape) / np.sqrt(12)
-
-    def at(self, z: Floats, mean: Floats, std: Floats) -> Floats:
-        lower, upper = (np.ravel(end) for end in (self.lower, self.upper))
-        width = upper - lower
-        # Measured from the nearer end, so that a tail next to a bound of 0 keeps its digits.
-        value = np.where(z < 0, lower + width * special.ndtr(z), upper - width * special.ndtr(-z))
-        return value + (std / (width / np.sqrt(12)) - 1) * (value - mean)
-
-    def slope(self, z: Floats, mean: Floats, std: Floats) -> Floats:
-        return np.sqrt(12) * std * np.exp(_log_density(z))
-
-
-class Distribution(Law):
-    """An OpenTURNS or frozen SciPy distribution. Its mean, or its median if it has none, is the nominal value."""
-
-    def __init__(self, distribution: Any, units: str | None = None) -> None:
-        from uav_mdo.uncertainty._distributions import adapt
-
-        self.distribution = distribution
-        self.units = units
-        self._adapted = adapt(distribution)
-        self.mean, self._std = self._adapted.moments()
-
-    def __repr__(self) -> str:
-        return f"Distribution({self._adapted})"
-
-    def std_at(self, mean: Floats) -> Floats:
-        return self._std * np.ones_like(mean)
-
-    def at(self, z: Floats, mean: Floats, std: Floats) -> Floats:
-        value = self._adapted.at(z)
-        return value + (self._std_ratio(std) - 1) * (value - mean)
-
-    def slope(self, z: Floats, mean: Floats, std: Floats) -> Floats:
-        return self._std_ratio(std) * np.exp(_log_density(z) - self._adapted.log_density(self._adapted.at(z)))
-
-    def _std_ratio(self, std: Floats) -> Floats:
-        return std / self._std if np.isfinite(self._std) else np.ones_like(std)
-
-
-LAWS: dict[str, Any] = {law.__name__.lower(): law for law in (Normal, LogNormal, Gumbel, Weibull, Uniform, Interval)}
-
-
-def as_law(law: Any) -> Law | Interval:
-    """A law from one of ours, from a distribution, or from plain data such as {"law": "normal", "std": 2}."""
-    if isinstance(law, Law | Interval):
-        return law
-    if not isinstance(law, Mapping):
-        return Distribution(law)
-    parameters = dict(law)
-    if "law" not in parameters:
-        raise InputError(f"add the key 'law', one of {', '.join(LAWS)}")
-    name = str(parameters.pop("law"))
-    if name.lower() not in LAWS:
-        raise InputError(f"unknown law '{name}'; {nearest_hint(name, LAWS)}")
-    kind = LAWS[name.lower()]
-    known = [item.name for item in fields(kind) if item.init]
-    for key in parameters:
-        if key not in known:
-            raise InputError(f"the {name} law has no parameter '{key}'; {nearest_hint(key, known)}")
-    return kind(**{key: parameters.get(key) for key in known})

@@ -1,5 +1,6 @@
 """What must hold, and how rarely it may fail."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, ClassVar, Literal
@@ -8,9 +9,13 @@ import numpy as np
 from scipy import special
 
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.uncertainty._laws import Interval, Law, as_law
+from uav_mdo.uncertainty._distributions import is_distribution
+from uav_mdo.uncertainty._laws import Law
+from uav_mdo.uncertainty._named_laws import as_law
 from uav_mdo.uncertainty._numbers import finite_number, finite_numbers
+from uav_mdo.uncertainty._ranges import Interval
 
+_log = logging.getLogger(__name__)
 _LARGEST_INDEX = 37.0  # its probability is near the smallest float
 
 
@@ -19,7 +24,11 @@ def _target(pf: Any, beta: Any, label: str) -> tuple[float | None, float | None]
     if pf is not None:
         pf = finite_number(pf, f"{label}: pf")
         if not 0 < pf < 1:
-            raise InputError(f"{label}: pf must lie strictly between 0 and 1, not {pf:g}")
+            meant = f"; for a reliability of {pf:g} %, give {1 - pf / 100:.6g}" if 50 < pf < 100 else ""
+            raise InputError(f"{label}: pf must lie strictly between 0 and 1, not {pf:g}{meant}")
+        if pf > 0.5 and beta is None:
+            cause = "%s: a pf of %s allows failure more often than not. If that is the reliability, give pf %.6g."
+            _log.warning(cause, label, pf, 1 - pf)
     if beta is None:
         return pf, None if pf is None else -float(special.ndtri(pf)) + 0.0
     beta = finite_number(beta, f"{label}: beta")
@@ -77,7 +86,7 @@ class Limit:
             raise InputError(f"{label}: give lower, upper or both")
         for side in ("lower", "upper"):
             bound = getattr(self, side)
-            if isinstance(bound, Mapping) or hasattr(bound, "computeQuantile") or hasattr(bound, "isf"):
+            if isinstance(bound, Mapping) or is_distribution(bound):
                 object.__setattr__(self, side, as_law(bound))
             elif bound is not None and not isinstance(bound, str | Law | Interval):
                 object.__setattr__(self, side, finite_numbers(bound, f"{label}: {side}"))

@@ -1,5 +1,6 @@
 """Which inputs are random, by which laws, and how they are correlated."""
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -7,9 +8,12 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.uncertainty._laws import Interval, Law, as_law
+from uav_mdo.uncertainty._laws import Law
+from uav_mdo.uncertainty._named_laws import as_law
 from uav_mdo.uncertainty._numbers import finite_number
+from uav_mdo.uncertainty._ranges import Interval
 
+_log = logging.getLogger(__name__)
 Pairs = Mapping[tuple[str, str], float]
 
 
@@ -19,7 +23,7 @@ class RandomInputs(Mapping[str, Law | Interval]):
     Parameters
     ----------
     laws
-        Each a distribution, an `Interval`, an OpenTURNS or frozen SciPy distribution, or plain data such as {"law":
+        Each a distribution, an `Interval`, an OpenTURNS or SciPy distribution, or plain data such as {"law":
         "normal", "std": 2}.
     correlation
         Pearson coefficients of the variables themselves, as {(a, b): value} or [[a, b, value], ...].
@@ -41,6 +45,7 @@ class RandomInputs(Mapping[str, Law | Interval]):
                 self._laws[str(name)] = as_law(law)
             except InputError as error:
                 raise InputError(f"random input '{name}': {error}") from None
+            _doubt_cov(str(name), self._laws[str(name)])
         self._correlation = self._checked_pairs(correlation or {})
         if self._correlation:
             factor_correlation(self._correlation, "no variables can be correlated in this way")
@@ -86,6 +91,13 @@ class RandomInputs(Mapping[str, Law | Interval]):
             if pairs.setdefault(key, value) != value:
                 raise InputError(f"{label} is given twice, as {pairs[key]:g} and {value:g}; keep one")
         return {pair: rho for pair, rho in pairs.items() if rho != 0}
+
+
+def _doubt_cov(name: str, law: Law | Interval) -> None:
+    cov = getattr(law, "cov", None)
+    if cov is not None and (largest := float(np.max(cov))) >= 1:
+        cause = "random input '%s': a cov of %g is a scatter of %g %% of the mean. If you mean %g %%, give %g."
+        _log.warning(cause, name, largest, 100 * largest, largest, largest / 100)
 
 
 def laws_of(random: RandomInputs) -> dict[str, Law]:

@@ -112,13 +112,13 @@ class StandardMap:
                 raise InputError(f"{label}: '{name}' is an array, whose entries are independent; correlate scalars")
             if not np.isfinite(self._moments[name][1]).all():
                 raise InputError(f"{label}: the law of '{name}' has no variance, so no Pearson coefficient")
-        both_normal = all(isinstance(self._laws[name], Normal) for name in (first, second))
+        both_normal = all(isinstance(self._laws[name].with_moments, Normal) for name in (first, second))
         if both_normal or any(self._moments[name][1][0] == 0 for name in (first, second)):
             return pearson
         nodes, weights = _hermite_rule()
 
         def standardised(name: str, z: Floats) -> Floats:
-            law, moments = self._laws[name], self._moments[name]
+            law, moments = self._laws[name].with_moments, self._moments[name]
             at_nodes = law.at(nodes, *moments)
             mean = weights @ at_nodes
             return (law.at(z, *moments) - mean) / np.sqrt(weights @ (at_nodes - mean) ** 2)

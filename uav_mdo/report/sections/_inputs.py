@@ -38,10 +38,16 @@ def input_blocks(results: Results) -> list[Block]:
 
 def distribution_row(name: str, law: Results) -> list[str | Cell]:
     mean, std, fit = law["mean"], law["std"], law["fit"]
+    remarks = [
+        fit and f"fitted to {counted(fit['sample_size'], 'measurement')}",
+        law.get("predictive") and "predictive: wider than this mean and deviation say",
+        law.get("truncated") and "mean and deviation before truncation",
+        law.get("mode") is not None and f"mode {amount(law['mode'], law['units'])}",
+    ]
     has_cov = isinstance(mean, float) and isinstance(std, float) and abs(mean) > 1e-3 * std > 0
     return [
         name,
-        Cell(law["law"], f"fitted to {counted(fit['sample_size'], 'measurement')}" if fit else ""),
+        Cell(law["law"], "; ".join(filter(None, remarks))),
         *("" if value is None else amount(value, law["units"]) for value in (mean, std)),
         percent(std / abs(mean)) if has_cov else "",
         *("" if law[side] is None else amount(law[side], law["units"]) for side in ("lower", "upper")),
@@ -49,7 +55,8 @@ def distribution_row(name: str, law: Results) -> list[str | Cell]:
 
 
 def _fit(name: str, fit: Results) -> Fold:
-    source = f"{counted(fit['sample_size'], 'value')} from the column “{fit['column']}” of {fit['file']}."
+    source = f"{counted(fit['sample_size'], 'value')} from the column “{fit['column']}” of {fit['file']}"
+    source += f", read in {fit['units']}." if fit.get("units") else "."
     distance = (
         "" if fit["ks_distance"] is None else f" Its Kolmogorov-Smirnov distance is {number(fit['ks_distance'], 3)}."
     )

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from uav_mdo.report._blocks import Block, Cell, Heading, Picture, Table, Text, folded_if_long
-from uav_mdo.report._facts import has_no_design, scatter_savings, shares
+from uav_mdo.report._facts import has_no_design, savings_from_tests, scatter_savings, shares
 from uav_mdo.report._words import Results, amount, percent, probability, quantity, unit
 from uav_mdo.report.figures._canvas import MOST_ROWS
 from uav_mdo.report.figures._limit_state import draw_limit_state
@@ -73,6 +73,7 @@ def _price_blocks(results: Results) -> list[Block]:
     return [
         Heading(f"What they cost in {objective['name']}"),
         Text(f"These are first-order figures, which hold for small changes.{free}"),
+        *map(Text, savings_from_tests(results)),
         Picture(partial(draw_prices, results), "Where better knowledge or tighter tolerances would pay most."),
         Table(["Random input", "Gain from 10 % less scatter", "Slope of the objective"], scatter),
         Table(["Limit", "Change if its target pf is halved", "Slope of the objective"], targets),

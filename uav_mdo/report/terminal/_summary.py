@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from uav_mdo.report._candidates import CAVEAT, figure_cells, other_objective
+from uav_mdo.report._facts import savings_from_tests
 from uav_mdo.report._verdict import verdict
 from uav_mdo.report._words import Results
 from uav_mdo.report.terminal._analysis import terminal_parts
@@ -29,7 +30,8 @@ def summary_parts(results: Results) -> Iterator[Part]:
         yield limit_summary(results["limits"])
     for analysis in results["analyses"]:
         yield from _analysis_parts(analysis)
-    for line in filter(None, [_cost_of_reliability(results), *map(_fit, results["random"].items())]):
+    fits = map(_fit, results["random"].items())
+    for line in filter(None, [_cost_of_reliability(results), *fits, *savings_from_tests(results)]):
         yield Line("")
         yield Line(line)
 
@@ -112,6 +114,10 @@ def _cost_of_reliability(results: Results) -> str | None:
     if results["status"] != "optimal" or other is None:
         return None
     cost = (objective["value"] - other) * (1 if objective["sense"] == "minimize" else -1)
+    if abs(cost) <= 1e-6 * (abs(other) or 1):  # the optimiser's own tolerance
+        return "Reliability costs nothing here: the deterministic design is as good."
+    if cost < 0:
+        return f"This design is better by {-cost:.4g}{_units(objective)} than the deterministic one that was found."
     share = f" ({100 * cost / abs(other):.1f} %)" if other else ""
     return f"Reliability costs {cost:.4g}{_units(objective)}{share} against the deterministic design."
 
@@ -125,8 +131,8 @@ def _fit(named: tuple[str, Results]) -> str | None:
     if not law["fit"]:
         return None
     moments = f"mean {cell_text(law['mean'])}{_units(law)}, std {cell_text(law['std'])}{_units(law)}"
-    fit = law["fit"]
-    return f"{name}: {fit['law']}, {moments}, fitted to {fit['sample_size']:,} values in {fit['file']}."
+    fit, widened = law["fit"], ", and widened for how few they are" if law.get("predictive") else ""
+    return f"{name}: {fit['law']}, {moments}, fitted to {fit['sample_size']:,} values in {fit['file']}{widened}."
 
 
 def _sweep_rows(results: Results) -> list[list[Any]]:

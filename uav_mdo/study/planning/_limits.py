@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from uav_mdo._errors import InputError
+from uav_mdo._errors import InputError, has_near_name
 from uav_mdo.evaluation import factor_and_offset
-from uav_mdo.files import Location, starts_with_number
+from uav_mdo.files import Location, quoted, starts_with_number
 from uav_mdo.study.models._loading import Models
 from uav_mdo.study.planning._entries import (
     Variables,
@@ -37,6 +37,8 @@ def plan_limit(source: Source, at: Location, entry: LimitEntry, models: Models, 
     system = next((key for key in _SYSTEMS if key in entry.model_fields_set), None)
     if system is None:
         owner = "the limit model" if models.limit else "the model"
+        with source.at(*at):
+            _check_owner(entry.output or name, models)
         return _plain_limit(source, at, entry, models.flown.variables, owner)
     for key in sorted(entry.model_fields_set - {system, *_TARGETS}):
         raise source.error((*at, key), f"beside {system} goes only the target: move this key into one of its limits")
@@ -47,6 +49,19 @@ def plan_limit(source: Source, at: Location, entry: LimitEntry, models: Models, 
         members.append(plan_limit(source, (*at, system, member), inner, models))
     with source.at(*at):
         return _SYSTEMS[system](*members, pf=entry.pf, beta=entry.beta, name=name)
+
+
+def _check_owner(output: str, models: Models) -> None:
+    """Where the name is right and the model wrong, a near name would mislead."""
+    if output in models.flown.variables:
+        return
+    if models.limit is not None and output in models.main.variables:
+        raise InputError(f"only the sizing model has '{output}', so no draw moves it: move it to 'constraints'")
+    if models.limit is None and not has_near_name(output[:200], models.main.variables):
+        raise InputError(
+            f"the model has no variable {quoted(output)}, and the study has no 'limit_model': if another group, such "
+            f"as a flight, computes it, name it there. `uav-mdo variables` lists the model's own"
+        )
 
 
 def _plain_limit(source: Source, at: Location, entry: LimitEntry, variables: Variables, owner: str) -> Limit:

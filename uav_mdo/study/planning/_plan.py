@@ -30,7 +30,7 @@ from uav_mdo.study.planning._random import plan_law
 from uav_mdo.study.schema._analysis import Settings
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import Study, read_study
-from uav_mdo.uncertainty import AllOf, AnyLimit, Interval, Law, RandomInputs, StandardMap
+from uav_mdo.uncertainty import AllOf, AnyLimit, Interval, Law, RandomInputs, StandardMap, Truncated
 
 
 @dataclass
@@ -168,7 +168,12 @@ def add_random(plan: Plan) -> None:
     laws = {}
     for name, entry in plan.study.random.items():
         with source.at("random", name):
-            if models.limit is not None and (name in models.limit.variables or name in models.variables):
+            if models.limit is not None and name in models.main.variables and name not in models.limit.variables:
+                raise InputError(
+                    f"only the sizing model has '{name}', and only the limit model sees the draws, so it cannot be "
+                    "random: vary it with `uav-mdo sweep`, or add it to the limit model"
+                )
+            if models.limit is not None and name in models.limit.variables:
                 drawn = find_input(name, models.limit.variables, "the limit model")
                 if not drawn.unconnected:
                     raise InputError(f"an IndepVarComp of the limit model sets '{name}': leave that input unconnected")
@@ -201,6 +206,11 @@ def _centre(plan: Plan, name: str, law: Law | Interval) -> None:
     centre = _centre_of(plan, name, law)
     if isinstance(law, Law) and variable.free and name not in plan.design_names:
         StandardMap.centred_on(RandomInputs({name: law}), {name: centre})
+        if isinstance(law, Truncated) and not law.holds(centre):
+            cause = (
+                f"'{name}' is {shown(plan.values.get(name, variable.value), variable)}, beyond the bounds of its law"
+            )
+            raise InputError(f"{cause}: mend one of them")
         if law.scatter_measure == "cov" and not centre.any():
             raise InputError(f"'{name}' is 0, so a cov gives it no scatter: give std")
 

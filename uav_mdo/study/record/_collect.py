@@ -20,7 +20,7 @@ from uav_mdo.study.record._describe import (
 from uav_mdo.study.record._limit_entries import limit_entry
 from uav_mdo.study.record._limit_state import add_limit_states
 from uav_mdo.study.record._vehicle import describe_vehicle
-from uav_mdo.uncertainty import as_limits, as_random_inputs, leaves
+from uav_mdo.uncertainty import Law, as_limits, as_random_inputs, leaves, margin_from_tests
 
 
 def collect_results(
@@ -53,7 +53,7 @@ def collect_results(
         "limits": {},
         "random": {},
         "correlation": [],
-        "prices": {"beta": _per_beta(solution, units), "scatter": {}},
+        "prices": {"beta": _per_beta(solution, units), "scatter": {}, "tests": {}},
     }
     results["objective"]["value"] = to_si(solution.objective, units)
     if not np.isfinite(solution.objective):  # the outputs are left from some other point
@@ -98,6 +98,23 @@ def _add_reliability(results: dict[str, Any], evaluator: Evaluator, solution: So
         per_units = drawn[name] if measure == "std" else None
         price = to_si(solution.prices.scatter[name], units, difference=True) / to_si(1.0, per_units, difference=True)
         results["prices"]["scatter"][name] = {"value": price, "measure": measure, "per_units": si_units(per_units)}
+    for name, law in evaluator.laws.items():
+        if gains := _gains_from_tests(name, law, solution):
+            results["prices"]["tests"][name] = [
+                {"sample_size": size, "change": to_si(-gain, units, difference=True)} for size, gain in gains.items()
+            ]
+
+
+def _gains_from_tests(name: str, law: Law, solution: Solution) -> dict[int | None, float]:
+    """By number of measurements, how far the objective would fall: each limit's gain in beta, at its price."""
+    gains: dict[int | None, float] = {}
+    for limit, price in solution.prices.beta.items():
+        estimate = solution.limits.get(limit)
+        if price and estimate and estimate.form_beta and np.size(estimate.design_point.get(name, ())) == 1:
+            point, share = (float(np.sum(each[name])) for each in (estimate.design_point, estimate.importance))
+            for size, margin in margin_from_tests(law, point, share, abs(estimate.form_beta)).items():
+                gains[size] = gains.get(size, 0.0) + price * margin
+    return gains
 
 
 def _per_beta(solution: Solution, units: str | None) -> dict[str, float]:

@@ -126,9 +126,10 @@ def describe_random(evaluator: Evaluator) -> dict[str, Any]:
         mean = variable.from_source(evaluator.base[evaluator.function.inputs.positions(variable)]).reshape(
             variable.shape
         )
-        kind = repr(law) if hasattr(law, "distribution") else type(law).__name__.lower()
-        laws[name] = {"law": kind, "mean": to_si(mean, units), "units": si_units(units)}
-        laws[name] |= {side: to_si(getattr(law, side, None), units) for side in ("lower", "upper")}
+        said = {side: getattr(law, side, None) for side in ("lower", "upper")}
+        said |= {"law": "interval"} if isinstance(law, Interval) else law.description()
+        laws[name] = {**said, "mean": to_si(mean, units), "units": si_units(units)}
+        laws[name] |= {key: to_si(said[key], units) for key in ("lower", "upper", "mode") if key in said}
         if not isinstance(law, Interval):
             scatter = getattr(law, law.scatter_measure, None)
             if scatter is None:

@@ -22,6 +22,11 @@ Seed = Annotated[int, Field(ge=0)]
 Units = Annotated[str, BeforeValidator(lambda units: "1" if units == 1 else units)]
 Indices = Annotated[list[int], Field(min_length=1), BeforeValidator(lambda one: [one] if type(one) is int else one)]
 
+_OTHER_WORDS = {
+    **dict.fromkeys(("sigma", "sd", "stdev", "stddev"), "std"),
+    **dict.fromkeys(("distribution", "dist"), "law"),
+    **{"mu": "mean", "cv": "cov", "min": "lower", "max": "upper", "file": "data", "objective": "minimize"},
+}
 _EXPECTED = {
     "dict_type": "'name: value' entries, with a space after each colon",
     "list_type": "a list, like [a, b]",
@@ -40,6 +45,7 @@ class Section(BaseModel):
         if not isinstance(data, dict):
             example = ", ".join(f"{key}: ..." for key in list(cls.model_fields)[:2])
             raise ValueError(f"give entries like {{{example}}}" + ("" if data is None else f", not {quoted(data)}"))
+        data = cls._gathered(data)
         for key, value in data.items():
             if key not in cls.model_fields:
                 raise PydanticCustomError("key", "{cause}", {"key": key, "cause": cls._unknown(key)})
@@ -48,11 +54,18 @@ class Section(BaseModel):
         return data
 
     @classmethod
+    def _gathered(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """The entries under the section's own keys, where it has a shorter way to write some."""
+        return data
+
+    @classmethod
     def _unknown(cls, key: str) -> str:
         if starts_with_number(key):
             return f"a comma before {quoted(key)} ends the value: write numbers like 0.15 or 1500, with no comma"
         if key.partition(":")[0] in cls.model_fields:
             return f"put a space after the colon in {quoted(key)}"
+        if (meant := _OTHER_WORDS.get(key.lower())) in cls.model_fields:
+            return f"unknown key {quoted(key)}; did you mean '{meant}'?"
         return f"unknown key {quoted(key)}; {nearest_hint(key, cls.model_fields)}"
 
 
