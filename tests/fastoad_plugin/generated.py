@@ -3,15 +3,18 @@
 python -m tests.fastoad_plugin.generated
 """
 
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
 from tests.vehicle.variables_page import variables_of
 from uav_mdo import fastoad_plugin
 from uav_mdo.fastoad_plugin._systems import SYSTEMS
-from uav_mdo.vehicle._legs import read_legs
+from uav_mdo.vehicle._aircraft import SURVEY
+from uav_mdo.vehicle._legs import ORGAN_TRANSPORT, read_legs
 
 PLUGIN = Path(fastoad_plugin.__file__).parent
+VEHICLES = {"quadrotor": (), "multirotor": ORGAN_TRANSPORT, "fixed_wing": SURVEY, "lift_cruise": ORGAN_TRANSPORT}
 
 
 def declared(vehicle, group):
@@ -20,17 +23,18 @@ def declared(vehicle, group):
 
 def descriptions():
     found = {}
-    for vehicle in ("quadrotor", "multirotor"):
-        for group in ("sizing", "flight", "safety"):
+    for vehicle in VEHICLES:
+        for group in ("sizing", "flight", *(["safety"] if f"uav_mdo.{vehicle}.safety" in SYSTEMS else [])):
             inputs, outputs = declared(vehicle, group)
             found = {variable.name: variable.description for variable in (*inputs, *outputs)} | found
     return "".join(f"{name} || {description}\n" for name, description in sorted(found.items()))
 
 
 def source_data(vehicle):
-    """The numbers of the multirotor's legs are left out: they would override those of the configuration file."""
+    """The numbers of the legs are left out: they would override those of the configuration file."""
     (inputs, outputs), (flight_inputs, _) = declared(vehicle, "sizing"), declared(vehicle, "flight")
-    of_legs = [number for leg in read_legs(None) for number in leg.numbers.values()] if vehicle == "multirotor" else []
+    legs = read_legs(VEHICLES[vehicle]) if VEHICLES[vehicle] else ()
+    of_legs = [number for leg in legs for number in leg.numbers.values()]
     variables = {variable.name: variable for variable in (*flight_inputs, *inputs)}
     root = ElementTree.Element("FASTOAD_model")
     leaves = {}
@@ -52,8 +56,7 @@ def source_data(vehicle):
 
 FILES = {
     "models/variable_descriptions.txt": descriptions,
-    "source_data_files/quadrotor.xml": lambda: source_data("quadrotor"),
-    "source_data_files/multirotor.xml": lambda: source_data("multirotor"),
+    **{f"source_data_files/{vehicle}.xml": partial(source_data, vehicle) for vehicle in VEHICLES},
 }
 
 if __name__ == "__main__":

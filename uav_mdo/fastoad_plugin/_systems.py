@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from uav_mdo import vehicle
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.design import ReliabilityComp
-from uav_mdo.vehicle import OPTIONS, BladeFatigue, MissionRisk, VehicleGroup, declare_configuration
+from uav_mdo.vehicle import OPTIONS, BladeFatigue, MissionRisk, VehicleGroup, declare_aircraft, declare_configuration
 
 
 def _discipline(name: str, written: Any) -> Any:
@@ -50,6 +50,22 @@ class MultirotorSizing(_TakesIds, vehicle.MultirotorSizing):
 
 class MultirotorFlight(_TakesIds, vehicle.MultirotorFlight):
     """Flies a sized multirotor once, and outputs the share left of each rating."""
+
+
+class FixedWingSizing(_TakesIds, vehicle.FixedWingSizing):
+    """Sizes a fixed wing part by part, for its mission. It needs an optimiser."""
+
+
+class FixedWingFlight(_TakesIds, vehicle.FixedWingFlight):
+    """Flies a sized fixed wing once, and outputs the share left of each limit."""
+
+
+class LiftCruiseSizing(_TakesIds, vehicle.LiftCruiseSizing):
+    """Sizes a lift+cruise part by part, for its mission and its rotor failures. It needs an optimiser."""
+
+
+class LiftCruiseFlight(_TakesIds, vehicle.LiftCruiseFlight):
+    """Flies a sized lift+cruise once, and outputs the share left of each limit."""
 
 
 class QuadrotorSafety(VehicleGroup):
@@ -116,6 +132,26 @@ class MultirotorReliability(_Reliability):
         declare_configuration(self)
 
 
+class FixedWingReliability(_Reliability):
+    """Holds limits on a fixed wing's flights, which alone see the random draws."""
+
+    flight = FixedWingFlight
+
+    def initialize(self) -> None:
+        super().initialize()
+        declare_aircraft(self, lift_rotors=False)
+
+
+class LiftCruiseReliability(_Reliability):
+    """Holds limits on a lift+cruise's flights, which alone see the random draws."""
+
+    flight = LiftCruiseFlight
+
+    def initialize(self) -> None:
+        super().initialize()
+        declare_aircraft(self, lift_rotors=True)
+
+
 # Each system, with the name of its FAST-OAD domain.
 SYSTEMS: dict[str, tuple[type, str]] = {
     "uav_mdo.quadrotor.sizing": (QuadrotorSizing, "WEIGHT"),
@@ -147,4 +183,10 @@ SYSTEMS: dict[str, tuple[type, str]] = {
     "uav_mdo.multirotor.mission": (vehicle.mission.MissionEnergy, "PERFORMANCE"),
     "uav_mdo.multirotor.mass": (vehicle.sizing.MultirotorMass, "WEIGHT"),
     "uav_mdo.multirotor.constraints": (vehicle.safety.SizingConstraints, "PERFORMANCE"),
+    "uav_mdo.fixed_wing.sizing": (FixedWingSizing, "WEIGHT"),
+    "uav_mdo.fixed_wing.flight": (FixedWingFlight, "PERFORMANCE"),
+    "uav_mdo.fixed_wing.reliability": (FixedWingReliability, "OTHER"),
+    "uav_mdo.lift_cruise.sizing": (LiftCruiseSizing, "WEIGHT"),
+    "uav_mdo.lift_cruise.flight": (LiftCruiseFlight, "PERFORMANCE"),
+    "uav_mdo.lift_cruise.reliability": (LiftCruiseReliability, "OTHER"),
 }

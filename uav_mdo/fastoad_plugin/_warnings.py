@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from uav_mdo.vehicle import MultirotorSizing, read_legs, result_warnings
+from uav_mdo.vehicle import MultirotorSizing, WingedSizing, read_legs, result_warnings
 
 
 def replaced_inputs(problem: om.Problem, before: Mapping[str, Any], designed: Sequence[str]) -> Iterator[str]:
@@ -20,14 +20,14 @@ def replaced_inputs(problem: om.Problem, before: Mapping[str, Any], designed: Se
 
 
 def vehicle_warnings(problem: om.Problem, designed: Sequence[str]) -> Iterator[str]:
-    for sizing in problem.model.system_iter(recurse=True, typ=MultirotorSizing):
+    for sizing in problem.model.system_iter(recurse=True, typ=(MultirotorSizing, WingedSizing)):
         if sizing.options["legs"] is not None:
             yield from _overridden_legs(problem, sizing, designed)
     yield from (f"{warning[0].upper()}{warning[1:]}." for warning in result_warnings(problem))
 
 
-def _overridden_legs(problem: om.Problem, sizing: MultirotorSizing, designed: Sequence[str]) -> Iterator[str]:
-    for leg in read_legs(sizing.options["legs"]):
+def _overridden_legs(problem: om.Problem, sizing: om.Group, designed: Sequence[str]) -> Iterator[str]:
+    for leg in sizing.aircraft.legs if isinstance(sizing, WingedSizing) else read_legs(sizing.options["legs"]):
         for number in leg.numbers.values():
             try:
                 source = problem.model.get_source(number.name)

@@ -5,6 +5,7 @@ from . import mission as mission
 from . import propulsion as propulsion
 from . import safety as safety
 from . import sizing as sizing
+from ._aircraft import declare_aircraft as declare_aircraft
 from ._component import SizingWarning as SizingWarning
 from ._configuration import OPTIONS as OPTIONS
 from ._configuration import declare_configuration as declare_configuration
@@ -37,6 +38,7 @@ from .winged._groups import FixedWingSizing as FixedWingSizing
 from .winged._groups import LiftCruiseFlight as LiftCruiseFlight
 from .winged._groups import LiftCruiseSizing as LiftCruiseSizing
 from .winged._mass_band import MassBand as MassBand
+from .winged._performance import WingedPerformance as WingedPerformance
 from .winged._uncertainty import assumed_winged_scatter as assumed_winged_scatter
 from .winged._uncertainty import winged_model_error as winged_model_error
 from .winged._wiring import WingedSizing as WingedSizing

@@ -20,6 +20,7 @@ from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._cruise_drive import of_cruise_drive
 from uav_mdo.vehicle.variables._declaration import Variable, declared_variables
 from uav_mdo.vehicle.winged._groups import FixedWingFlight, FixedWingSizing, LiftCruiseFlight, LiftCruiseSizing
+from uav_mdo.vehicle.winged._performance import WingedPerformance
 from uav_mdo.vehicle.winged._warnings import near_not_closing, outside_the_evidence
 from uav_mdo.vehicle.winged._wiring import WingedGroup, WingedSizing
 
@@ -37,6 +38,9 @@ def result_warnings(problem: om.Problem) -> list[str]:
             found += _about_multirotor(_Result(group))
         elif isinstance(group, WingedSizing):
             found += _about_winged(_Result(group), group)
+        elif isinstance(group, WingedPerformance):
+            result = _Result(group)
+            found += outside_the_evidence(result[m.MTOW], result[w.REYNOLDS])
     for kinds in ((QuadrotorSizing, QuadrotorFlight), (MultirotorSizing, MultirotorFlight), *_WINGED):
         found += _about_flights(problem.model, *kinds)
     return list(dict.fromkeys(found))

@@ -6,6 +6,7 @@ import numpy as np
 
 from uav_mdo.vehicle._aircraft import LAUNCH, WingedEquations, airspeed_of
 from uav_mdo.vehicle._component import Values, by_name, only_where
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
@@ -24,7 +25,7 @@ class StoppedRotorDrag(WingedEquations):
             "solidity": m.SOLIDITY,
             "diameter": m.DIAMETER,
             "motors": m.MOTORS_MASS,
-            "arm_diameter": w.ARM_DIAMETER,
+            "arm_diameter": f.ARM_DIAMETER,
             "arm_length": m.ARM_LENGTH,
         }
 

@@ -8,6 +8,7 @@ import numpy as np
 from uav_mdo.vehicle._aircraft import WingedEquations
 from uav_mdo.vehicle._component import Values, by_name, larger
 from uav_mdo.vehicle.airframe._arms import tube_in_bending
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
@@ -91,7 +92,7 @@ class LiftArms(WingedEquations):
         return {**_TUBE, "diameter": m.DIAMETER, "root_chord": w.ROOT_CHORD, **by_name(self._loads)}
 
     def gives(self) -> list[Variable]:
-        return [m.ARM_LENGTH, w.ARM_DIAMETER, m.ARMS_MASS]
+        return [m.ARM_LENGTH, f.ARM_DIAMETER, m.ARMS_MASS]
 
     def evaluate(self, v: Values) -> list[Any]:
         layout = self.lift.layout

@@ -9,6 +9,7 @@ from uav_mdo.vehicle._component import Values, by_name
 from uav_mdo.vehicle._legs import Leg
 from uav_mdo.vehicle._regimes import HOVER
 from uav_mdo.vehicle.mission._leg_energy import MissionEnergy
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
@@ -55,7 +56,7 @@ class WingedMissionEnergy(WingedEquations, MissionEnergy):
 
     def takes(self) -> dict[str, Variable]:
         transitions = [w.TRANSITION_TIME, w.TRANSITION_ENERGY] if self.aircraft.lift else []
-        error = [w.ENERGY_ERROR] if self.options["in_flight"] else []
+        error = [f.ENERGY_ERROR] if self.options["in_flight"] else []
         return {**super().takes(), **by_name([w.AVIONICS_POWER, *transitions, *error])}
 
     def evaluate(self, v: Values) -> list[Any]:
@@ -64,5 +65,5 @@ class WingedMissionEnergy(WingedEquations, MissionEnergy):
             energy, time = energy + v[w.TRANSITION_ENERGY], time + v[w.TRANSITION_TIME]
         energy = energy + v[w.AVIONICS_POWER] * time / 3600
         if self.options["in_flight"]:
-            energy = energy * np.exp(v[w.ENERGY_ERROR])
+            energy = energy * np.exp(v[f.ENERGY_ERROR])
         return [energy, time, *rest]

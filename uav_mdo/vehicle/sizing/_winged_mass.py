@@ -7,6 +7,7 @@ import numpy as np
 from uav_mdo.vehicle._aircraft import WingedEquations
 from uav_mdo.vehicle._component import Values, by_name
 from uav_mdo.vehicle.sizing._multirotor_mass import ConstraintWatch
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._cruise_drive import of_cruise_drive
@@ -76,7 +77,7 @@ class WingedFlownMass(WingedEquations):
     """The take-off mass (kg) with this flight's payload, of a vehicle whose dry mass came out off its prediction."""
 
     def takes(self) -> dict[str, Variable]:
-        return {"payload": m.PAYLOAD, "empty": m.EMPTY_MASS, "dry": w.DRY_MASS, "error": w.DRY_MASS_ERROR}
+        return {"payload": m.PAYLOAD, "empty": m.EMPTY_MASS, "dry": w.DRY_MASS, "error": f.DRY_MASS_ERROR}
 
     def gives(self) -> list[Variable]:
         return [m.MTOW]

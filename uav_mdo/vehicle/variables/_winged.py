@@ -1,7 +1,9 @@
 """The variables that a wing adds to the multirotor's. Defaults are assumed, unless a description names a source."""
 
+from dataclasses import replace
 from math import pi
 
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables._declaration import Variable, computed, part_mass
 
 LOADING = Variable("data:wing:loading", "N/m**2", 145.0, "Weight assumed over wing area", above=0)
@@ -50,7 +52,6 @@ SYSTEMS_SHARE = Variable(
     at_least=0,
     below=1,
 )
-ARM_DIAMETER = computed("data:airframe:arm_diameter", "m", 0.04, "Outer diameter of a lift rotor's arm", above=0)
 
 DRAG_FACTOR = Variable("data:aerodynamics:drag_factor", None, 1.0, "Parasite drag over its estimate", above=0)
 STOPPED_AREA = computed(
@@ -81,22 +82,12 @@ GLIDE_RANGE = computed("data:safety:glide_range", "m", 1445.0, "Glide into the w
 
 HAS_LIFT_ROTORS = computed("data:layout:lift_rotors", None, 1.0, "1 for a lift+cruise, 0 for a fixed wing")
 
-ENERGY_ERROR = Variable(
-    "data:error:energy",
-    None,
-    0.0,
-    "Error of the model in the energy that this design uses, as the logarithm of a ratio",
-)
-DRY_MASS_ERROR = Variable(
-    "data:error:dry_mass", None, 0.0, "Error of the model in this design's dry mass, as the logarithm of a ratio"
-)
-
 CARRIED_SHARE = Variable(
     "data:fuselage:carried_share", None, 0.5, "Payload, battery and equipment over the mass flown", above=0, below=1
 )
 CARRIED_MASS = computed("data:fuselage:carried_mass", "kg", 3.5, "Mass of payload, battery and equipment", above=0)
 TERMINAL_HOVER = Variable(
-    "data:performance:terminal_hover", "s", 60.0, "Time on the rotors for take-off and landing together", at_least=0
+    "data:performance:terminal_hover", "s", 30.0, "Time on the rotors for take-off and landing together", at_least=0
 )
 PERFORMANCE_STALL = computed("data:performance:stall_speed", "m/s", 12.5, "Stall speed in level flight")
 
@@ -105,4 +96,4 @@ TAIL_MASS = part_mass("tail", 5.087, "Mass of the tails and their boom")
 FUSELAGE_MASS = part_mass("fuselage", 1.913, "Mass of the fuselage")
 SYSTEMS_MASS = part_mass("systems", 10.08, "Mass of servos, wires and landing gear")
 CRUISE_DRIVE_MASS = part_mass("cruise_drive", 6.019, "Mass of the cruise propeller, motor and speed controller")
-DRY_MASS = computed("data:weight:dry", "kg", 52.59, "Mass without battery and payload", above=0)
+DRY_MASS = replace(f.DRY_MASS, default=52.59)

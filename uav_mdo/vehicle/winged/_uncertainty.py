@@ -1,5 +1,6 @@
 """The default distributions of a winged vehicle, in two kinds that stay apart."""
 
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._cruise_drive import of_cruise_drive
@@ -12,7 +13,7 @@ ENERGY_ERROR_STD, DRY_MASS_ERROR_STD = 0.15, 0.25
 
 def winged_model_error(*, weighed: bool = False) -> Distributions:
     """The model's error, one draw for each design, as plain data for `RandomInputs` or a study's `random`."""
-    stds = {w.ENERGY_ERROR: ENERGY_ERROR_STD, **({} if weighed else {w.DRY_MASS_ERROR: DRY_MASS_ERROR_STD})}
+    stds = {f.ENERGY_ERROR: ENERGY_ERROR_STD, **({} if weighed else {f.DRY_MASS_ERROR: DRY_MASS_ERROR_STD})}
     return {variable.name: {"law": "normal", "std": std} for variable, std in stds.items()}
 
 
