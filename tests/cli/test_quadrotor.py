@@ -76,17 +76,16 @@ def test_the_picture_of_the_limit_state_follows_the_closed_form(main_job):
 
 def test_cycles_give_no_index_that_is_only_extrapolated(main_job):
     """The deterministic design's indices are 0.116 and 10.7; its target points would suggest 0.95 and 21.8."""
-    outcome, folder, results = main_job
-    assert re.findall(r"short of target by FORM: (\d) of 3", outcome.err) == ["1", "0", "0"]
+    _, folder, results = main_job
     assert (results["deterministic"]["short_of_target"], results["deterministic"]["betas"]) == ([ENERGY], {})
     assert results["history"][-1]["betas"] == {ENERGY: pytest.approx(3.09023, abs=1e-3)}
     rows = csv.DictReader((folder / "results/quadrotor/history.csv").read_text().splitlines())
     assert [row["short of target"] for row in rows] == [ENERGY, "", ""]
 
 
-def test_a_run_shows_its_cycles_and_then_the_short_table(main_job):
-    outcome, _, results = main_job
-    assert sum(line.startswith("cycle ") for line in outcome.err.splitlines()) == len(results["history"])
+def test_without_a_terminal_a_run_shows_only_the_short_table(main_job):
+    outcome, *_ = main_job
+    assert not re.search("cycle |checking ", outcome.err)
     for shown in ("optimal", "data:weight:battery", "1.00e-3", "Reliability costs 1.678 kg (34.2 %)"):
         assert shown in outcome.out
     assert not {"\x1b", "\r", "━"} & set(outcome.out + outcome.err)

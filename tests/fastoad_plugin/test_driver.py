@@ -159,3 +159,11 @@ def test_the_plain_driver_says_what_to_import(run, caplog):
         run(plain)
     assert not run(plain | {"driver": "SORADriver()"}).optim_failed
     assert mend in caplog.text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scope", ["service", None])
+def test_workers_build_the_model_from_the_configuration_file(run, scope):
+    alone, shared = (run(scope=scope, verify="check", workers=workers).driver.solution for workers in (None, 2))
+    assert shared.objective == pytest.approx(alone.objective, rel=1e-9)
+    assert shared.limits["yielding"].pf == pytest.approx(alone.limits["yielding"].pf, rel=1e-6)

@@ -25,7 +25,13 @@ def session(study: str, assignments: list[str] | None) -> Iterator[tuple["Plan",
 
         plan = plan_study(source, assignments or [])
         with locating_errors(plan.source), _imports_frozen():
-            yield plan, progress
+            try:
+                yield plan, progress
+            except KeyboardInterrupt:
+                progress.note(
+                    "Interrupted: no results were written. A command given --resume or --store keeps its runs."
+                )
+                raise
 
 
 @contextmanager

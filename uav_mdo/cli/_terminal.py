@@ -1,5 +1,7 @@
 """Tables and progress in a terminal. Every string passes through `plain`, so none is read as markup."""
 
+import logging
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,8 +9,8 @@ from typing import Any
 
 from rich import box
 from rich import progress as bars
-from rich.console import Console
-from rich.table import Table
+from rich.console import Console, RenderableType
+from rich.table import Column, Table
 from rich.text import Text
 
 from uav_mdo.files import printable
@@ -53,28 +55,62 @@ class _Lines(Progress):
 class _Bar(Progress):
     def __init__(self, display: bars.Progress) -> None:
         self._display = display
-        self._task = display.add_task("", total=None)
+        self._task = display.add_task("", total=None, status="")
 
     def stage(self, label: str, done: int = 0, total: int | None = None) -> None:
         if total is None and self._display.tasks[0].total is not None:  # a task cannot give up its total
             self._display.remove_task(self._task)
-            self._task = self._display.add_task("", total=None)
+            self._task = self._display.add_task("", total=None, status="")
         before = int(self._display.tasks[0].percentage)
-        self._display.update(self._task, description=printable(label), completed=done, total=total)
+        self._display.update(self._task, description=printable(label), completed=done, total=total, status="")
         if int(self._display.tasks[0].percentage) != before:  # the timer alone can miss a short step
             self._display.refresh()
+
+    def status(self, line: str) -> None:
+        self._display.update(self._task, status=" ".join(printable(line).split()))
 
     def note(self, line: str) -> None:
         self._display.console.print(plain(line), soft_wrap=True)
 
 
+class _LiveLine(bars.ProgressColumn):
+    """The stage's status, or its bar if its length is known. It is cut short rather than wrapped."""
+
+    def __init__(self) -> None:
+        super().__init__(Column(ratio=1, no_wrap=True, overflow="ellipsis"))
+        self._bar = bars.BarColumn()
+
+    def render(self, task: bars.Task) -> RenderableType:
+        return self._bar.render(task) if task.total else Text(task.fields["status"])
+
+
+class _LogAsStatus(logging.Handler):
+    """The library reports its progress in the log. A forked worker inherits this handler, but not the display."""
+
+    def __init__(self, progress: Progress) -> None:
+        super().__init__()
+        self._progress, self._process = progress, os.getpid()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno == logging.INFO and os.getpid() == self._process:
+            self._progress.status(record.getMessage())
+
+
 @contextmanager
 def progress_display() -> Iterator[Progress]:
-    """A line for each finished step on standard error; in a terminal, a bar below them too."""
+    """Notes on standard error; in a terminal, one live line below them too."""
     if not sys.stderr.isatty():
         yield _Lines()
         return
     label = bars.TextColumn("{task.description}", markup=False)
-    columns = (bars.SpinnerColumn(), label, bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn())
-    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as display:
-        yield _Bar(display)
+    columns = (bars.SpinnerColumn(), bars.TimeElapsedColumn(), label, bars.TaskProgressColumn(), _LiveLine())
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True, expand=True) as display:
+        bar, logger = _Bar(display), logging.getLogger("uav_mdo")
+        handler, level = _LogAsStatus(bar), logger.level
+        logger.addHandler(handler)
+        logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
+        try:
+            yield bar
+        finally:
+            logger.removeHandler(handler)
+            logger.setLevel(level)

@@ -10,6 +10,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import ResourceError
+from uav_mdo.evaluation._progress import RunProgress
 from uav_mdo.evaluation._resources import ContextFactory, Resources, current_resources, without_resources
 from uav_mdo.evaluation.model._batches import Batches
 from uav_mdo.evaluation.model._builder import ModelBuilder
@@ -37,6 +38,7 @@ class Engine:
         self._stored_runs: StoredRuns | None = None
         self._recipe: Recipe | None = None
         self._model_is_at: bytes | None = None
+        self._progress = RunProgress()
 
     def forget(self) -> None:
         self._resources = self._model_is_at = None
@@ -60,6 +62,7 @@ class Engine:
         with context(), without_resources():
             outcome = self._local.run(point)
         self._model_is_at = point.tobytes()
+        self._progress.count(1)
         return self._keep(outcome, b"run", point)
 
     def jacobian(self, point: Floats) -> Outcome:
@@ -87,6 +90,7 @@ class Engine:
             run_and_linearize, [(*sender, points[k], linearize) for k in missing]
         ):
             point = points[missing[task]]
+            self._progress.count(1)
             found[missing[task]] = (
                 self._keep(run, b"run", point),
                 jacobian and self._keep(jacobian, b"jacobian", point),
@@ -100,6 +104,7 @@ class Engine:
         missing = [number for number in range(len(chunks)) if number not in found]
         self._model_is_at = None
         for number, outcome in self._outcomes(base, varying, [chunks[number] for number in missing]):
+            self._progress.count(len(chunks[missing[number]]))
             found[missing[number]] = self._keep(outcome, *keys[missing[number]])
         return [found[number] for number in range(len(chunks))]
 

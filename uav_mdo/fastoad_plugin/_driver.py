@@ -12,11 +12,12 @@ import openmdao.api as om
 from uav_mdo import design
 from uav_mdo._errors import nearest_hint
 from uav_mdo.design import Settings, Solution, Target
+from uav_mdo.fastoad_plugin._configuration import configuration_being_read, visible_log
 from uav_mdo.fastoad_plugin._outcome import check_limit_names, outcome_variables
 from uav_mdo.fastoad_plugin._uncertainty import read_uncertainty
 from uav_mdo.fastoad_plugin._warnings import replaced_inputs, vehicle_warnings
 from uav_mdo.results import is_outcome
-from uav_mdo.study import describe_variables
+from uav_mdo.study import ConfiguredProblem, describe_variables
 
 _log = logging.getLogger(__name__)
 
@@ -43,6 +44,10 @@ class SORADriver(design.SORADriver):
 
     _writes_to_fastoad = True
 
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._configuration_file = configuration_being_read()
+
     def _declare_options(self) -> None:
         super()._declare_options()
         self.options.declare("correlation", default=None, desc="Rows of [input, input, Pearson coefficient].")
@@ -59,12 +64,20 @@ class SORADriver(design.SORADriver):
         if getattr(problem, "additional_variables", None):
             problem.additional_variables = [each for each in problem.additional_variables if not is_outcome(each.name)]
 
+    @visible_log()
     def run(self) -> bool:
         problem = self._driven_problem()
         before = describe_variables(problem)
         folder = Path(getattr(problem, "input_file_path", None) or "").parent
-        with self._with_options(read_uncertainty(self.options, before, label="driver", folder=folder)):
-            failed = super().run()
+        options = {**read_uncertainty(self.options, before, label="driver", folder=folder)}
+        if self.options["model"] is None and self._configuration_file is not None:
+            options["model"] = ConfiguredProblem(self._configuration_file, getattr(problem, "input_file_path", None))
+        with self._with_options(options):
+            try:
+                failed = super().run()
+            except KeyboardInterrupt:
+                _log.error("SORADriver: no output file is written. The run is %s", self.solution or "interrupted.")
+                raise
         designed = [declared.source for declared in self._declarations()[0]]
         for warning in (*replaced_inputs(problem, before, designed), *vehicle_warnings(problem, designed)):
             _log.warning("%s", warning)

@@ -11,6 +11,7 @@ from ._scale import scaled as scaled
 from ._shipped import shipped_studies as shipped_studies
 from ._sweep import run_sweep as run_sweep
 from ._sweep_values import sweep_values as sweep_values
+from .models._configuration import ConfiguredProblem as ConfiguredProblem
 from .models._loading import Model as Model
 from .models._loading import Models as Models
 from .models._loading import named_path as named_path

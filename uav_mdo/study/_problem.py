@@ -11,6 +11,7 @@ import openmdao.api as om
 from uav_mdo.design import Cycle, ReliabilityComp, SORADriver, port_name
 from uav_mdo.evaluation import convert
 from uav_mdo.study._progress import Progress
+from uav_mdo.study.models._own_problem import MadeModel
 from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.schema._study import DRIVER_SETTINGS
 
@@ -20,7 +21,8 @@ _MAIN = "sizing"
 def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -> om.Problem:
     """The problem, set up and holding the study's values. To analyse, it is the main model alone and is not driven."""
     names = _names_in_problem(plan)
-    root = plan.models.main.make()
+    made = MadeModel(plan.models.main.make())
+    root = made.group
     scope = plan.study.scope
     if _is_joined(plan) or _second_uses(plan):
         root, main = om.Group(), root
@@ -35,7 +37,7 @@ def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -
         options |= {"random": plan.random, "limits": plan.design_limits, "scope": scope}
         options["model"] = partial(build_problem, plan)  # what a worker builds
     problem = om.Problem(root, SORADriver(**options, progress=on_cycle), reports=False)
-    problem.setup()
+    made.set_up(problem, "" if root is made.group else _MAIN)
     problem.set_solver_print(-1)
     for name, value in plan.values.items():
         if name in names:
@@ -97,7 +99,7 @@ class Subject:
     """The design to analyse. `model`, `inputs` and `scope` go as they are to the library's analyses."""
 
     plan: Plan
-    model: Callable[[], om.Group]
+    model: Callable[[], om.Group | om.Problem]
     inputs: Mapping[str, Any]
     scope: str | None
     progress: Progress

@@ -7,5 +7,8 @@ class Progress:
     def stage(self, label: str, done: int = 0, total: int | None = None) -> None:
         """Work has begun on step `done` + 1 of `total`."""
 
+    def status(self, line: str) -> None:
+        """How far the stage has come, such as its last cycle. The next replaces it."""
+
     def note(self, line: str) -> None:
-        """A cycle, or a point of a sweep, is finished."""
+        """Something to keep, such as that a point of a sweep is finished."""

@@ -7,7 +7,7 @@ import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, chdir, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +81,7 @@ class Scale:
     store: Path | None = None
     visit: _Visit | None = None
     pools_used: list[bool] = field(default_factory=list)
+    store_uses: list[Any] = field(default_factory=list)
 
     @contextmanager
     def sharing_runs(self, section: bytes = b"") -> Iterator[None]:
@@ -88,14 +89,18 @@ class Scale:
         with using(self.workers, self.client, self.store, context=self.visit, section=section) as resources:
             yield
         self.pools_used.append(resources.pool is not None and resources.pool.is_used)
+        if resources.store is not None:
+            self.store_uses.append(resources.store.use)
 
     def each(self, work: Callable[..., Any], tasks: Sequence[tuple], progress: Progress) -> Iterator[tuple[int, Any]]:
         """Each task's number and result, as they finish. A task is a whole study, and its arguments are plain data."""
         if len(tasks) > 1 and wants_workers(self.workers, self.client) and self._workers_reach_store(progress):
             self.pools_used.append(True)
-            sent = Scale(store=self.store, visit=self.visit)
+            sent, host = Scale(store=self.store, visit=self.visit), socket.gethostname()
             with worker_pool(self.workers and min(self.workers, len(tasks)), self.client, self.visit) as pool:
-                yield from pool.map(_on_worker, [(sent, socket.gethostname(), work, task) for task in tasks])
+                for number, (result, uses) in pool.map(_on_worker, [(sent, host, work, task) for task in tasks]):
+                    self.store_uses.extend(uses)
+                    yield number, result
         else:
             for number, task in enumerate(tasks):
                 yield number, self.whole(work, task)
@@ -116,10 +121,11 @@ class Scale:
         return False
 
 
-def _on_worker(scale: Scale, host: str, work: Callable[..., Any], task: tuple) -> Any:
+def _on_worker(scale: Scale, host: str, work: Callable[..., Any], task: tuple) -> tuple[Any, list[Any]]:
     if scale.store is not None and (socket.gethostname() != host or not scale.store.is_file()):
         raise ResourceError(f"a worker cannot reach the store '{scale.store}': resume, or leave the store out")
-    return scale.whole(work, task)
+    own = replace(scale, store_uses=[])
+    return own.whole(work, task), own.store_uses
 
 
 def _section(task: tuple) -> bytes:
@@ -150,6 +156,8 @@ def scaled(
             progress.note(_open_once(store))
         scale = Scale(workers, client, store, _Visit(source, _digests(source_files())))
         yield scale
+    if scale.store_uses:
+        progress.note(str(sum(scale.store_uses[1:], scale.store_uses[0])))
     if wants_workers(workers, scheduler) and not any(scale.pools_used):
         progress.note("The workers had nothing to do: no runs were left that could be made side by side.")
 
@@ -162,5 +170,5 @@ def _open_once(path: Path) -> str:
     with Store(path) as store:
         [(count,)] = store.query("SELECT count(*) FROM runs")
     if is_there:
-        return f"Resuming from {path}, which holds {count:,} runs; those of this same model are not made again."
+        return f"Resuming from {path}, which holds {count:,} records; runs of this same model are not made again."
     return f"There is no store yet, so this starts from the beginning and keeps its runs in {path}."

@@ -7,7 +7,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo.design import Cycle, Solution
-from uav_mdo.evaluation import si_units, to_si
+from uav_mdo.evaluation import si_units, to_si, value_text
 from uav_mdo.reliability import index_of
 from uav_mdo.study._hourly import flight_hours, for_flight_of, hourly_targets
 from uav_mdo.study._problem import build_problem
@@ -34,8 +34,21 @@ def solve(plan: Plan, progress: Progress) -> tuple[Plan, om.Problem, Solution]:
 def _solved(plan: Plan, progress: Progress, **options: Any) -> om.Problem:
     problem = build_problem(plan, lambda cycle: _show_cycle(cycle, plan, progress))
     problem.driver.options.update(options)
-    problem.run_driver()
+    try:
+        problem.run_driver()
+    except KeyboardInterrupt:
+        if problem.driver.solution is not None:
+            _show_last_design(problem.driver.solution, plan, progress)
+        raise
     return problem
+
+
+def _show_last_design(solution: Solution, plan: Plan, progress: Progress) -> None:
+    progress.note(f"{solution.status}: {solution.message}")
+    progress.note(f"  {_objective_text(solution.objective, plan)}")
+    for name, value in solution.design.items():
+        units = plan.models.variables[name].units if name in plan.design else None
+        progress.note(f"  {name} = {value_text(value)} {units or ''}".rstrip())
 
 
 def _solve_per_hour(plan: Plan, progress: Progress) -> tuple[Plan, om.Problem, Solution]:
@@ -87,16 +100,19 @@ def _is_far_from_feasible(problem: om.Problem) -> bool:
     return solution.deterministic is None or is_short
 
 
-def _show_cycle(cycle: Cycle, plan: Plan, progress: Progress) -> None:
+def _objective_text(objective: float, plan: Plan) -> str:
     name = plan.study.minimize or plan.study.maximize
     units = plan.models.variables[name].units if name else None
-    objective = f"{name or 'objective'} = {to_si(cycle.objective, units):.6g} {si_units(units) or ''}".strip()
+    return f"{name or 'objective'} = {to_si(objective, units):.6g} {si_units(units) or ''}".strip()
+
+
+def _show_cycle(cycle: Cycle, plan: Plan, progress: Progress) -> None:
     cycle_status = cycle_margins(cycle, {name: limit.beta for name, limit in plan.limits.items()})
     short, limits = len(cycle_status["short_of_target"]), len(cycle_status["margins"])
     parts = [
-        objective,
+        _objective_text(cycle.objective, plan),
         f"limits short of target by FORM: {short} of {limits}" if limits and plan.random else "",
         "" if cycle.feasible else "constraints missed",
         f"{cycle.calls} runs",
     ]
-    progress.note(f"cycle {cycle.number}: " + "; ".join(filter(None, parts)))
+    progress.status(f"cycle {cycle.number}: " + "; ".join(filter(None, parts)))

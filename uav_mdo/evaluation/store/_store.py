@@ -52,6 +52,9 @@ class StoreUse:
     served: int = 0
     added: int = 0
 
+    def __add__(self, other: "StoreUse") -> "StoreUse":
+        return StoreUse(self.served + other.served, self.added + other.added)
+
     def __str__(self) -> str:
         return f"The store served {self.served:,} run{'s' * (self.served != 1)}, and gained {self.added:,}."
 

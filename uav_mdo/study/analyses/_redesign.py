@@ -108,8 +108,10 @@ def _holding(plan: Plan) -> Model:
     """The main model, with the plan's limits as constraints of its own."""
 
     def make() -> om.Group:
-        group = om.Group()
-        group.add_subsystem("model", plan.models.main.make(), promotes=["*"])
+        group, main = om.Group(), plan.models.main.make()
+        if isinstance(main, om.Problem):
+            raise InputError("the plan cannot hold other limits on a model that is a problem: give its group")
+        group.add_subsystem("model", main, promotes=["*"])
         add_reliability(plan, group)
         return group
 

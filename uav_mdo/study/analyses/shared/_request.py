@@ -155,8 +155,8 @@ def halted(problem: om.Problem) -> om.Problem:
 
 def rehearse(analyse: Callable[[Any, Request], object], settings: Settings, plan: Plan) -> None:
     """Start the analysis on a model that cannot run, so that the library's own checks serve `uav-mdo check` too."""
-    problem = om.Problem(plan.models.flown.make(), reports=False)
-    problem.setup()
+    made = plan.models.flown.make()
+    problem = made if isinstance(made, om.Problem) else om.Problem(made, reports=False).setup()
     request = new_request(settings, Subject(plan, halted(problem), _start(plan), plan.study.scope, Progress()))
     variables, inputs = plan.models.variables, dict(request.inputs)
     for name, law in request.random.items():
