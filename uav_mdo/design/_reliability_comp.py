@@ -17,6 +17,7 @@ from uav_mdo.evaluation import (
     CopiedWhole,
     Evaluator,
     ModelBuilder,
+    ModelUnits,
     ModelVariables,
     PreparedOnWorkers,
     Variable,
@@ -269,7 +270,7 @@ def difference_units(units: str | None) -> str | None:
     """A margin is a difference, which must not be converted with a temperature's offset."""
     if units is None:
         return None
-    spelt = openmdao_units(units)
+    spelt = str(units) if isinstance(units, ModelUnits) else openmdao_units(units)
     return {"degC": "degK", "degF": "degR"}.get(spelt, spelt)
 
 

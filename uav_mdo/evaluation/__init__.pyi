@@ -10,6 +10,7 @@ from ._methods import Method as Method
 from ._model_function import ModelFunction as ModelFunction
 from ._openmdao_internals import CopiedWhole as CopiedWhole
 from ._openmdao_internals import Declared as Declared
+from ._openmdao_internals import ModelUnits as ModelUnits
 from ._openmdao_internals import WholeModelDriver as WholeModelDriver
 from ._openmdao_internals import copy_whole as copy_whole
 from ._openmdao_internals import read_declared as read_declared

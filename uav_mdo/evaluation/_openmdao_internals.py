@@ -1,4 +1,4 @@
-"""Every use of OpenMDAO's private API, so that a new release can break only this file."""
+"""The uses of OpenMDAO's private API, so that a new release can break only this file and `_solver_internals`."""
 
 import copy
 import re
@@ -16,7 +16,6 @@ from openmdao.core.constants import _SetupStatus
 from openmdao.core.driver import Driver, DriverResult, SaveOptResult
 from openmdao.core.system import System
 from openmdao.core.total_jac import _TotalJacInfo
-from openmdao.solvers.solver import NonlinearSolver
 from openmdao.vectors.vector import Vector
 
 from uav_mdo._arrays import Floats, Indices
@@ -43,10 +42,6 @@ def has_total_derivatives(problem: om.Problem) -> bool:
 
 def can_solve_in_reverse(problem: om.Problem) -> bool:
     return problem._orig_mode != "fwd"
-
-
-def ran_out_of_iterations(solver: NonlinearSolver) -> bool:
-    return bool(solver._iter_count >= solver.options["maxiter"] or solver.options["stall_limit"])
 
 
 def everything_relevant(system: System) -> AbstractContextManager:
@@ -140,6 +135,14 @@ class TotalJacobian:
         return self._info.compute_totals().copy()
 
 
+class ModelUnits(str):
+    """Units as a model declares them. They are never read as typed text, where `kt` is a knot, not a kilotonne."""
+
+    @classmethod
+    def of(cls, units: str | None) -> "ModelUnits | None":
+        return None if units is None else cls(units)
+
+
 @dataclass(frozen=True)
 class Declared:
     """A design variable, constraint or objective: its entries of `source`, and unscaled bounds in `units`."""
@@ -175,13 +178,33 @@ def read_declared(name: str, meta: dict[str, Any]) -> Declared:
     return Declared(
         name=name,
         source=meta["source"],
-        indices=None if meta["indices"] is None else np.ravel(meta["indices"].shaped_array()),
-        units=meta["units"],
+        indices=None if meta["indices"] is None else _flat_indices(meta["indices"]),
+        units=ModelUnits.of(meta["units"]),
         lower=bound("lower", -np.inf),
         upper=bound("upper", np.inf),
         equals=None if meta.get("equals") is None else bound("equals", np.nan),
         maximised=sign is not None and bool(np.all(sign < 0)),
     )
+
+
+def _flat_indices(indexer: Any) -> Indices:
+    """The indexer's own flat form takes the numbers of rows for those of entries."""
+    shape = indexer._src_shape
+    numbers = np.arange(int(np.prod(shape))).reshape(-1 if indexer._flat_src or not shape else shape)
+    return np.ravel(numbers[indexer.shaped_instance()()])
+
+
+def aliased_responses(problem: om.Problem) -> dict[str, Declared]:
+    responses = problem.driver._responses or {}
+    return {meta["alias"]: read_declared(meta["alias"], meta) for meta in responses.values() if meta.get("alias")}
+
+
+def default_units(model: om.Group, promoted_input: str) -> str | None:
+    """Those that `set_input_defaults` has given a promoted input, at any level."""
+    if hasattr(model, "get_conn_graph"):
+        node = model.get_conn_graph().nodes.get(("i", promoted_input), {})
+        return getattr(node.get("attrs"), "units", None)
+    return next((meta["units"] for meta in model._group_inputs.get(promoted_input, ()) if meta.get("units")), None)
 
 
 class WholeModelDriver(CopiedWhole, Driver):

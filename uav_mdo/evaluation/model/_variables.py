@@ -1,6 +1,7 @@
 """Finding a model's variables by any of their names, and laying them out in one vector."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,8 +11,9 @@ import openmdao.api as om
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.evaluation._openmdao_internals import flat_view, is_discrete
-from uav_mdo.evaluation._units import conversion
+from uav_mdo.evaluation._openmdao_internals import ModelUnits, aliased_responses, default_units, flat_view, is_discrete
+from uav_mdo.evaluation._units import conversion, factor_and_offset, read_units
+from uav_mdo.evaluation.model._names import option_hint, split_index
 
 
 @dataclass(frozen=True)
@@ -26,11 +28,29 @@ class Variable:
     shift: float = 0.0
 
     def in_units(self, units: str | None, label: str) -> "Variable":
-        factor, shift = conversion(self.units, units, label)
-        return replace(self, units=units or self.units, factor=factor * self.factor, shift=factor * self.shift + shift)
+        """`units` are read as typed text, unless they are `ModelUnits`."""
+        if units is None or (units == self.units and type(units) is type(self.units)):
+            return self
+        own = self.units if self.units is None or isinstance(self.units, ModelUnits) else read_units(self.units)
+        if isinstance(units, ModelUnits):
+            try:
+                factor, offset = factor_and_offset(own, units)
+            except (TypeError, ValueError):
+                raise InputError(f"{label}: units '{units}' do not fit '{self.units or 'a pure number'}'") from None
+            shift = offset * factor
+        elif units == own:
+            return self
+        else:
+            factor, shift = conversion(own, units, label)
+        return replace(self, units=units, factor=factor * self.factor, shift=factor * self.shift + shift)
 
     def entries(self, chosen: Indices) -> "Variable":
         return replace(self, indices=self.indices[chosen], shape=(len(chosen),))
+
+    def indexed(self, index: Any) -> "Variable":
+        """The part that NumPy's `index` takes of the variable in its shape."""
+        taken = np.atleast_1d(self.indices.reshape(self.shape)[index])
+        return replace(self, indices=taken.ravel(), shape=taken.shape)
 
     def from_source(self, values: Floats) -> Floats:
         return self.factor * values + self.shift
@@ -55,34 +75,81 @@ class ModelVariables:
         self._vector = model.get_nonlinear_vectors()[1]
 
     def find(self, name: str, label: str) -> Variable:
-        """The variable of that promoted or absolute name, in the units that `get_val` gives it."""
-        absolute = self._absolute.get(name, name)
-        if absolute not in self.inputs and absolute not in self.outputs:
-            raise InputError(f"{label}: the model has no variable '{name}'; {nearest_hint(name, self._absolute)}")
-        if is_discrete(self.problem.model, self.problem.model.get_source(absolute)):
-            raise InputError(f"{label}: '{name}' is discrete; only continuous variables can be used here")
-        return self.whole(absolute) if absolute in self.outputs else self.feeding(absolute)
+        """What `get_val` gives for a promoted or absolute name, or a driver for an alias. An index may follow."""
+        if (variable := self._named(name, label)) is not None:
+            return variable
+        base, index = split_index(name)
+        if index is None or (variable := self._named(base, label)) is None:
+            if hint := option_hint(self.problem.model, base):
+                raise InputError(f"{label}: {hint}")
+            raise InputError(f"{label}: the model has no variable '{base}'; {nearest_hint(base, self._absolute)}")
+        with suppress(IndexError, ValueError):
+            if (part := variable.indexed(index)).indices.size:
+                return part
+        raise InputError(f"{label}: the index in '{name}' does not fit '{base}', whose shape is {variable.shape}")
 
     def whole(self, source: str) -> Variable:
         meta = self.outputs[source]
-        return Variable(source, np.arange(self.storage(source).size), tuple(meta["shape"]), meta["units"])
+        units = ModelUnits.of(meta["units"])
+        return Variable(source, np.arange(self.storage(source).size), tuple(meta["shape"]), units)
 
     def feeding(self, absolute_input: str) -> Variable:
-        """An input as a view of its source. Numbering the source's entries shows which ones the connection takes."""
+        """An input as a view of its source."""
         meta = self.inputs[absolute_input]
         source = self.whole(self.problem.model.get_source(absolute_input))
         if source.units is not None:
-            source = source.in_units(meta["units"], absolute_input)
+            source = source.in_units(ModelUnits.of(meta["units"]), absolute_input)
         if source.indices.size == 1:
             return replace(source, indices=np.zeros(int(np.prod(meta["shape"])), np.intp), shape=tuple(meta["shape"]))
-        storage = self.storage(source.source)
-        kept = storage.copy()
-        storage[:] = source.indices
+        return replace(self._taken(source, absolute_input), shape=tuple(meta["shape"]))
+
+    def _named(self, name: str, label: str) -> Variable | None:
+        model, absolute = self.problem.model, self._absolute.get(name, name)
+        if absolute not in self.inputs and absolute not in self.outputs:
+            if (alias := aliased_responses(self.problem).get(name)) is None:
+                return None
+            variable = self.whole(alias.source).in_units(alias.units, label)
+            return variable if alias.indices is None else variable.entries(alias.indices)
+        if is_discrete(model, model.get_source(absolute)):
+            raise InputError(f"{label}: '{name}' is discrete; only continuous variables can be used here")
+        if absolute in self.outputs:
+            return self.whole(absolute)
+        return self.feeding(absolute) if absolute == name else self._promoted_input(name, absolute, label)
+
+    def _promoted_input(self, name: str, first: str, label: str) -> Variable:
+        """One that is connected. Its units and entries may be those of none of the inputs that it stands for."""
+        model = self.problem.model
+        source = self.whole(model.get_source(first))
         try:
-            taken = source.to_source(np.array(self.problem.model.get_val(absolute_input)).ravel())
+            zero, one = (self._shown(name, source.source, value).flat[0] for value in (0.0, 1.0))
+        except (RuntimeError, ValueError):
+            raise InputError(
+                f"{label}: the inputs promoted as '{name}' differ in units or shape, so the name is ambiguous; "
+                f"call set_input_defaults('{name}', ...), or name its source '{source.source}'"
+            ) from None
+        leaves = [meta["units"] for meta in self.inputs.values() if meta["prom_name"] == name]
+        for units in filter(None, [default_units(model, name), *leaves]) if source.units else ():
+            view = source.in_units(ModelUnits(units), label)
+            if np.allclose([view.shift, view.shift + view.factor], [zero, one], rtol=1e-9, atol=0):
+                return self._taken(view, name)
+        if not np.allclose([zero, one], [0, 1], rtol=0, atol=1e-12):
+            raise InputError(f"{label}: the units of '{name}' are not clear; name its source '{source.source}'")
+        return self._taken(source, name)
+
+    def _taken(self, source: Variable, name: str) -> Variable:
+        """Numbering the source's entries shows which of them `name` takes."""
+        taken = source.to_source(self._shown(name, source.source, source.indices))
+        return replace(source, indices=np.rint(taken).astype(np.intp).ravel(), shape=taken.shape)
+
+    def _shown(self, name: str, source: str, values: float | Indices) -> Floats:
+        """What `get_val` gives for `name` while its source has these values."""
+        storage = self.storage(source)
+        kept = storage.copy()
+        storage[:] = values
+        try:
+            return np.array(self.problem.model.get_val(name), dtype=float)
         finally:
             storage[:] = kept
-        return replace(source, indices=np.rint(taken).astype(np.intp), shape=tuple(meta["shape"]))
 
     def storage(self, source: str) -> Floats:
         """The model's own flat array for an output: writing to it sets the value."""

@@ -6,6 +6,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo._arrays import Floats
+from uav_mdo._errors import InputError
 from uav_mdo.evaluation import ModelVariables
 from uav_mdo.vehicle import Variable, declared_variables
 
@@ -41,10 +42,14 @@ def describe_variables(problem: om.Problem) -> dict[str, VariableInfo]:
             continue
         source = model.get_source(path)
         automatic = source.startswith("_auto_ivc.")
+        try:
+            shown = variables.find(name, name)
+        except InputError:  # an ambiguous name is refused where it is used
+            shown = variables.feeding(path)
         found[name] = VariableInfo(
             name=name,
-            units=outputs[source]["units"] if automatic else meta["units"],
-            value=np.array(problem.get_val(source if automatic else path), dtype=float),
+            units=shown.units and str(shown.units),
+            value=variables.read(shown),
             description=meta["desc"],
             free=automatic or (source == path and variables.is_independent(source)),
             unconnected=automatic,
