@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import openmdao.api as om
 
 from uav_mdo._arrays import Floats
