@@ -28,6 +28,12 @@ def first_norm(solver: NonlinearSolver) -> float:
     return norm if np.isfinite(norm) else 0.0
 
 
+def forget_slopes(solver: NonlinearSolver) -> None:
+    """Broyden's method carries its Jacobian from solve to solve, even one of NaN."""
+    if isinstance(solver, om.BroydenSolver):
+        solver._recompute_jacobian, solver.delta_xm, solver.delta_fxm = True, None, None
+
+
 def solves_itself(component: Component) -> bool:
     return isinstance(component, om.ImplicitComponent) and bool(component._has_solve_nl)
 

@@ -21,6 +21,7 @@ _MISSED = 1e-6  # has missed its solver's tolerance
 _OWN_METHOD = 1e-4  # has no tolerance that we can read
 _MET = 1e-3  # has met its solver's tolerance, which may be too wide for its size
 _LAST_RESORT = 0.1  # has met atol, and gets no better with a tighter one
+_OF_THE_MOVE = 0.01  # the largest error, against how far the states have come from the last run's
 _DEFAULT_ATOL = 1e-10
 _SWEEP_AHEAD = 10  # Gauss-Seidel has measured the last change, and we the next
 _TIGHTER = 1e-4
@@ -82,7 +83,7 @@ class ResidualTest:
             improved = residuals <= 0.01 * tries.earlier[0]
             wrong &= ~((residuals <= atol) & (improved | (errors <= _LAST_RESORT) | np.isinf(errors)))
         elif not wrong.any():
-            wrong = self._not_moved(tries, residuals, errors, sizes)
+            wrong = self._not_moved(tries, errors, sizes)
         tries.earlier.append(residuals)
         if wrong.any():
             return self._flaw_of(wrong, residuals, errors)
@@ -123,15 +124,14 @@ class ResidualTest:
                     allowed[states] = np.maximum(allowed[states], _OWN_METHOD)
         return allowed
 
-    def _not_moved(self, tries: Tries, residuals: Floats, errors: Floats, sizes: Floats) -> np.ndarray:
-        """The entries of solvers that kept their old answer, because what the new inputs changed is under atol."""
+    def _not_moved(self, tries: Tries, errors: Floats, sizes: Floats) -> np.ndarray:
+        """The entries of solvers that stayed near their old answer, since the inputs moved it by about atol."""
         equations = self._equations
         stale = np.zeros(errors.size, dtype=bool)
         for loop in self._loops:
             entries = loop.entries
             worst = errors[entries].max()
-            norm = np.linalg.norm(residuals[entries] / equations.res_ref[entries])
-            if worst <= _EXACT or norm < 0.1 * internals.first_norm(loop.solver):
+            if worst <= _EXACT:
                 continue
             outer = equations.above[owner(equations.name_of(entries[0]))]
             if any(leaves_residuals(system.nonlinear_solver) for system in outer[: outer.index(loop.system)]):
@@ -140,7 +140,7 @@ class ResidualTest:
                 continue
             states = entries[equations.implicit[entries]] if equations.implicit[entries].any() else entries
             at = equations.at[states]
-            if (np.abs(equations.state[at] - tries.guess[at]) / sizes[states]).max() < 10 * worst:
+            if (np.abs(equations.state[at] - tries.guess[at]) / sizes[states]).max() * _OF_THE_MOVE < worst:
                 stale[entries] = errors[entries] > _EXACT
         return stale
 

@@ -78,6 +78,7 @@ class Soundness:
                     self._solve_warm_or_cold(start, reset)
             except BaseException:
                 reset()
+                self._forget_slopes()
                 raise
 
     def _solve_warm_or_cold(self, start: Floats | None, reset: Callable[[], None]) -> None:
@@ -90,7 +91,12 @@ class Soundness:
             reset()
             if not sum(part.start_cold() for part in self._parts):
                 raise
+            self._forget_slopes()
             self._converge(None)
+
+    def _forget_slopes(self) -> None:
+        for solver, _ in self._settings:
+            internals.forget_slopes(solver)
 
     def _converge(self, start: Floats | None) -> None:
         for part in self._parts:
@@ -102,6 +108,7 @@ class Soundness:
                 flaw = self._try(settings)
                 if flaw is None:
                     return
+                self._forget_slopes()
                 if flaw.mend and self._refuses:
                     raise WiringError(f"the model cannot be solved as it is wired: {flaw.mend}")
                 if sum(part.mute_unneeded() for part in self._parts):
