@@ -3,8 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # FAST-OAD pins an older OpenMDAO, so it has an environment of its own.
 FASTOAD_VENV ?= .venv-fastoad
+# The tests that lean most on OpenMDAO, which are worth running on both its versions.
+ON_BOTH := tests/evaluation tests/design tests/analyses/test_assess.py tests/vehicle/test_components.py tests/fastoad_plugin
 
-.PHONY: run test test-slow test-fastoad lint docs bench
+.PHONY: run test test-slow test-fastoad test-lowest lint docs bench
 
 run: $(VENV)/.run
 	$(BIN)/uav-mdo run quadrotor
@@ -16,8 +18,11 @@ test-slow: $(VENV)/.test
 	$(BIN)/pytest -q -n auto -m slow
 
 test-fastoad: $(FASTOAD_VENV)/.test
-	UAV_MDO_NEED_FASTOAD=1 $(FASTOAD_VENV)/bin/pytest -q -n auto
+	UAV_MDO_NEED_FASTOAD=1 $(FASTOAD_VENV)/bin/pytest -q -n auto $(ON_BOTH)
 	UAV_MDO_NEED_FASTOAD=1 $(FASTOAD_VENV)/bin/pytest -q -n auto -m slow tests/fastoad_plugin
+
+test-lowest: $(VENV)/.test
+	pins=$$($(BIN)/python .ci/lowest.py) && .ci/main_job.sh $$pins
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

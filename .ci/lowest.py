@@ -1,4 +1,4 @@
-"""Print each run-time dependency of setup.cfg pinned to the lowest version that it allows, as pip's constraints."""
+"""Print each run-time dependency of setup.cfg pinned to the lowest version that it allows, for pip."""
 
 import configparser
 import re

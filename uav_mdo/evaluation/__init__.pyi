@@ -20,6 +20,7 @@ from ._printing import Value as Value
 from ._printing import aligned_lines as aligned_lines
 from ._printing import plain_value as plain_value
 from ._printing import value_text as value_text
+from ._progress import SamplingProgress as SamplingProgress
 from ._resources import StorePath as StorePath
 from ._resources import current_resources as current_resources
 from ._resources import using as using
