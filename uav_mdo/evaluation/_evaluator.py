@@ -76,7 +76,21 @@ class Evaluator:
 
     @property
     def gradient_cost(self) -> int:
-        return 0 if self.function.is_exact else self.dimension
+        return self._differenced * (2 if self.function.noise.is_central else 1)
+
+    @property
+    def _differenced(self) -> int:
+        return np.count_nonzero(self.function.differenced[self._draws.positions])
+
+    @property
+    def noise(self) -> Floats:
+        """The standard deviation of each margin's numerical noise; 0 for a clean model."""
+        return self._margins.spread(self.function.noise.std)
+
+    @property
+    def gradient_noise(self) -> Floats:
+        """How long a gradient noise and rounding alone could give, where one was last asked for."""
+        return self._margins.spread(self.function.slope_noise(self._differenced))
 
     @property
     def map(self) -> StandardMap:
@@ -152,6 +166,10 @@ class Evaluator:
 
     def linearize(self, u: Floats | None) -> None:
         self.function.linearize(self._point(u))
+
+    def recheck(self, u: Floats | None) -> bool:
+        """True if some of the model's own derivatives prove wrong at this point."""
+        return self.function.recheck(self._point(u))
 
     def gradient(self, u: Floats) -> Floats:
         return self.map.gradient_in_u(u, self._gradient_in_draws(u))

@@ -137,6 +137,11 @@ class MarginMap:
             margins *= self.sign
         return margins
 
+    def spread(self, of_outputs: Floats) -> Floats:
+        """How far each margin may be off, if each output may be off by so much."""
+        output, bound = (part.factor * of_outputs[part.positions] for part in (self.output, self.bound))
+        return np.hypot(output, bound)
+
     def jacobian(self, of_outputs: Floats) -> Floats:
         output, bound = (part.factor[:, None] * of_outputs[part.positions] for part in (self.output, self.bound))
         return self.sign[:, None] * (output - bound)

@@ -11,9 +11,11 @@ import openmdao.api as om
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError, ResourceError
-from uav_mdo.evaluation._derivatives import DerivativeCheck, differences
 from uav_mdo.evaluation._engine import Engine
 from uav_mdo.evaluation._resources import ContextFactory
+from uav_mdo.evaluation.derivatives._check import DerivativeCheck, differences, usable_scales
+from uav_mdo.evaluation.derivatives._naming import promoted_name, wrong_derivatives_text
+from uav_mdo.evaluation.derivatives._noise import Noise
 from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.evaluation.model._local_model import Outcome
 from uav_mdo.evaluation.model._runners import ProblemRunner
@@ -23,6 +25,7 @@ _log = logging.getLogger(__name__)
 _CACHED_NUMBERS = 2e7
 _CACHED_POINTS = 4096
 _FIRST_BATCH = 16
+_ROUNDING, _SOLVED_TO = 1e-15, 1e-11  # of an output's size: in its value, and in a derivative from a linear solve
 _NODES_CHECKED = [0, 7, 15]
 _FEWEST_SHARED_CHUNKS = 4
 
@@ -32,6 +35,7 @@ class _Run:
     outputs: Floats
     jacobian: Floats | None = None  # a column of NaN is one not differenced yet
     from_worker: Outcome | None = None  # the model's own Jacobian, not checked yet
+    sizes: Floats | None = None  # of the terms that make up each output, once it has a Jacobian
 
 
 class _NotRunYetError(Exception):
@@ -52,11 +56,15 @@ class ModelFunction:
         self.calls = 0
         self.call_limit = np.inf
         self.last_failure = ""
-        self.is_exact = runner.has_derivatives
+        self.differenced = np.full(self.inputs.size, not runner.has_derivatives)
+        self.is_exact = runner.has_derivatives  # whether any of the model's own derivatives are in use
+        self.noise = Noise(self.outputs.size)
+        self.sizes = np.zeros(self.outputs.size)  # those of the run whose Jacobian was last asked for
+        self._steepest = np.zeros(self.outputs.size)
         # The size of a meaningful change in each input; 0 for those whose derivative nobody needs.
         self.scales = np.zeros(self.inputs.size)
         self._engine = Engine(runner, builder, batch=batch, stored=stored)
-        self._check = DerivativeCheck(self._probe, self.inputs.size)
+        self._check = DerivativeCheck(self._probe, self.inputs.size, self.noise)
         self._batches = self._engine.batches
         self._batches_checked = False
         self._cache: OrderedDict[bytes, _Run] = OrderedDict()
@@ -95,14 +103,50 @@ class ModelFunction:
         run = self._cache[point.tobytes()]
         ran = np.isfinite(outputs)
         if run.jacobian is None:
-            exact = self._exact_jacobian(point, run) if self.is_exact and ran.any() else None
-            run.jacobian = np.full((outputs.size, point.size), np.nan) if exact is None else exact
-            run.jacobian[~ran] = np.nan
+            run.jacobian = self._own_jacobian(point, run)
+            self._review(point, run)
         known = run.jacobian[:, columns]
         if not np.isfinite(known).all() and (unknown := columns[~np.isfinite(known[ran]).all(axis=0)]).size:
-            run.jacobian[:, unknown] = differences(self._probe, point, outputs, unknown, self.scales[unknown])
-            return run.jacobian[:, columns]
+            if not self.noise.is_measured and self.differenced[unknown].any():
+                self.measure_noise(point, unknown)
+            run.jacobian[:, unknown] = differences(
+                self._probe, point, outputs, unknown, self.scales[unknown], self.noise
+            )
+            known, run.sizes = run.jacobian[:, columns], None
+        if run.sizes is None:
+            run.sizes = self._sizes_of(run)
+        self.sizes = run.sizes
         return known
+
+    def measure_noise(self, point: Floats, columns: Indices | None = None) -> None:
+        """Along the inputs that have a scale, and these `columns`."""
+        scales, step = self.scales.copy(), self.noise.step
+        if columns is not None:
+            scales[columns] = usable_scales(point[columns], scales[columns])
+        self.noise.measure(self._probe, point, self.value(point), scales)
+        if not 0.5 < self.noise.step / step < 2:
+            self._drop_slopes(self.differenced)
+
+    def slope_noise(self, differenced: int) -> Floats:
+        """The error in each output's slope per scale, over inputs of which so many are differenced."""
+        gain = self.noise.gain * differenced**0.5
+        return (1 + gain) * self.noise.std + (_SOLVED_TO + gain * _ROUNDING) * self.sizes
+
+    def noisiest_output(self) -> tuple[str, float, float]:
+        """Its name and its noise, also as a part of its size."""
+        shares = self.noise.std / np.where(self.sizes > 0, self.sizes, 1.0)
+        row = int(shares.argmax())
+        source = next(source for source, rows in self.outputs.slices.items() if rows.start <= row < rows.stop)
+        return promoted_name(self.runner.variables, source), float(self.noise.std[row]), float(shares[row])
+
+    def recheck(self, point: Floats) -> bool:
+        """Check the model's own derivatives here too, for they may have been right by chance. True if some are not."""
+        before = self.differenced.sum()
+        if self.is_exact:
+            self.linearize(point)
+            self._check.forget()
+            self._review(point, self._cache[point.tobytes()])
+        return bool(self.differenced.sum() > before)
 
     def values(self, base: Floats, varying: Indices, values: Floats) -> Floats:
         """Outputs (n, outputs) at `base` with the `varying` inputs set to each row of `values`."""
@@ -202,34 +246,57 @@ class ModelFunction:
         self._last_run = None
         return done
 
-    def _exact_jacobian(self, point: Floats, run: _Run) -> Floats | None:
+    def _own_jacobian(self, point: Floats, run: _Run) -> Floats:
+        """NaN where the model gives none, or none that is trusted."""
+        jacobian = np.full((run.outputs.size, point.size), np.nan)
+        if not (self.is_exact and np.isfinite(run.outputs).any()):
+            return jacobian
         if run.from_worker is None and self._last_run != point.tobytes():
             self._spend(1)  # the engine must take the model back to this point
             self._last_run = point.tobytes()
         outcome, run.from_worker = run.from_worker or self._engine.jacobian(point), None
         if outcome.failure:
-            self._distrust(outcome.failure)
-        if not outcome.numbers.size:
-            return None
-        jacobian = outcome.numbers.reshape(run.outputs.size, point.size)
-        # Outside a function's real domain, a complex step yields 1e40 times the imaginary part, not a derivative.
-        jacobian[np.abs(jacobian) * self.scales > 1e25 * (1 + np.abs(run.outputs[:, None]))] = np.nan
-        wrong = self._check.wrong_rows(point, run.outputs, jacobian, self.scales)
-        if not wrong.any():
-            return jacobian
-        names = self.runner.variables.outputs
-        culprits = [names[source]["prom_name"] for source, rows in self.outputs.slices.items() if wrong[rows].any()]
-        self._distrust(f"of {', '.join(culprits)} are missing or disagree with its values")
-        return None
+            self._distrust(outcome.failure, np.arange(point.size))
+        if outcome.numbers.size:
+            jacobian = outcome.numbers.reshape(jacobian.shape)
+            # Outside a function's real domain, a complex step yields 1e40 times the imaginary part, not a derivative.
+            jacobian[np.abs(jacobian) * self.scales > 1e25 * (1 + np.abs(run.outputs[:, None]))] = np.nan
+            jacobian[~np.isfinite(run.outputs)] = jacobian[:, self.differenced] = np.nan
+        return jacobian
 
-    def _distrust(self, why: str) -> None:
+    def _review(self, point: Floats, run: _Run) -> None:
+        assert run.jacobian is not None
+        if not self.is_exact or np.isnan(run.jacobian).all():
+            return
+        wrong = self._check.review(point, run.outputs, run.jacobian, np.where(self.differenced, 0.0, self.scales))
+        if wrong is not None:
+            self._distrust(wrong_derivatives_text(self.runner, wrong.entries), wrong.columns)
+            run.jacobian[:, wrong.columns], run.sizes = wrong.slopes, None
+
+    def _distrust(self, why: str, columns: Indices) -> None:
+        self.differenced[columns] = True
+        self.is_exact = not self.differenced.all()
+        runs = f"{self.differenced.sum()} of {self.differenced.size} inputs"
         om.issue_warning(
-            f"The model's derivatives {why}; using finite differences, at one more run for each input.",
+            f"The model's derivatives {why}; using finite differences for {runs}, at one more run for each.",
             category=om.DerivativesWarning,
         )
-        self.is_exact = False
+        self._drop_slopes(columns)
+
+    def _drop_slopes(self, columns: np.ndarray) -> None:
         for run in self._cache.values():
-            run.jacobian = None
+            if run.jacobian is not None:
+                run.jacobian[:, columns] = np.nan
+
+    def _sizes_of(self, run: _Run) -> Floats:
+        """A margin near zero still has the rounding error of its terms, whose size its slopes give away."""
+        assert run.jacobian is not None
+        slopes = np.abs(run.jacobian) * self.scales
+        steepest = np.fmax.reduce(slopes, axis=1, initial=0.0)
+        is_partial = self.differenced.any() and np.isnan(slopes[:, self.scales > 0]).any()
+        if not is_partial:
+            self._steepest = steepest
+        return np.fmax(np.abs(run.outputs), 10 * np.maximum(steepest, self._steepest))
 
     def _probe(self, points: Floats) -> Floats:
         """Runs a small step from a good point. The step may cross the edge of an input's valid range."""

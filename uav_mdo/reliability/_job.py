@@ -48,6 +48,14 @@ class Job:
         return self._margins.gradient_cost
 
     @property
+    def noise(self) -> Floats | None:
+        return getattr(self._margins, "noise", None)
+
+    @property
+    def gradient_noise(self) -> Floats | None:
+        return getattr(self._margins, "gradient_noise", None)
+
+    @property
     def calls_left(self) -> float:
         return self.options.max_calls - self.calls
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+import numpy as np
+
 from uav_mdo._arrays import Floats
 
 
@@ -33,6 +35,22 @@ class Margins(Protocol):
 
     def gradient(self, u: Floats) -> Floats:
         """dg/du (m, dimension) at one point. Cached; NaN where the run failed."""
+
+
+def noise_of(margins: Margins, column: int) -> tuple[float, float]:
+    """The noise in one margin, and in the length of its gradient, near the point whose gradient was last asked for.
+
+    Margins that know theirs have `noise` and `gradient_noise`, each of shape (m,).
+    """
+    in_value, in_gradient = (getattr(margins, name, None) for name in ("noise", "gradient_noise"))
+    return (0.0, 0.0) if in_value is None or in_gradient is None else (in_value[column], in_gradient[column])
+
+
+def resolved_gradient(margins: Margins, column: int, u: Floats) -> Floats:
+    """One margin's gradient; zero if it is no more than noise or rounding error, which has no direction."""
+    gradient = margins.gradient(u)[column]
+    is_lost = np.hypot.reduce(gradient, initial=0.0) <= 3 * noise_of(margins, column)[1]
+    return np.zeros_like(gradient) if is_lost else gradient
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError
-from uav_mdo.design.sora._subproblem import Box
+from uav_mdo.design.sora._subproblem import Box, NoiseLevels
 from uav_mdo.evaluation import (
     Declared,
     Evaluator,
@@ -187,6 +187,51 @@ class DesignModel:
         objective = self.sign * self._objective.factor[0] * of_outputs[self._objective.positions[0]]
         rows = (self._row_signs * self._rows.factor)[:, None] * of_outputs[self._rows.positions]
         return objective, rows, np.vstack([of_inputs, of_outputs])
+
+    @property
+    def is_noisy(self) -> bool:
+        return any(function.noise.std.any() for function in self._functions)
+
+    def noise(self) -> tuple[NoiseLevels, Floats]:
+        """That of the objective and the rows; and that of the host's outputs, laid out as their gradients are."""
+        std, columns = self.host.noise.std, self._in_host.positions
+        gain = max(function.noise.gain if function.differenced.any() else 1.0 for function in self._functions)
+        levels = NoiseLevels(
+            float(np.abs(self._objective.factor[0]) * std[self._objective.positions[0]]),
+            np.abs(self._rows.factor) * std[self._rows.positions],
+            gain / (self.host.scales[columns] * np.abs(self._in_host.factor)),
+        )
+        noisy = np.flatnonzero(std * (not self._shares_host()))
+        of_host = np.zeros((self.host.inputs.size + std.size, noisy.size))
+        of_host[self.host.inputs.size + noisy, np.arange(noisy.size)] = std[noisy]
+        return levels, of_host
+
+    def override(self, noise: float | None, difference_step: float | None) -> None:
+        for function in self._functions:
+            function.noise.given_level, function.noise.given_step = noise, difference_step
+
+    def measure_noise(self, design: Floats) -> bool:
+        """Again, at this design. True if it is not what it was taken to be."""
+        self.move_to(design)
+        changed = False
+        for function, point in self._nominal_points(design):
+            before = function.noise.std
+            function.measure_noise(point)
+            changed |= bool((np.maximum(before, function.noise.std) > 4 * np.minimum(before, function.noise.std)).any())
+        return changed
+
+    def recheck(self, design: Floats) -> bool:
+        """True if some of the model's own derivatives prove wrong at this design."""
+        self.move_to(design)
+        return self.host.recheck(self._point(design))
+
+    def noisiest_output(self) -> tuple[str, float]:
+        """Its name, and its noise in its own units."""
+        return max((function.noisiest_output() for function in self._functions), key=lambda found: found[2])[:2]
+
+    def _nominal_points(self, design: Floats) -> list[tuple[ModelFunction, Floats]]:
+        others = [block.evaluator for block in self.blocks if block.evaluator.function is not self.host]
+        return [(self.host, self._point(design)), *((evaluator.function, evaluator.base) for evaluator in others)]
 
     def leave_at(self, design: Floats) -> None:
         """Put the user's problem at this design and nominal values, as the last case recorded."""

@@ -11,7 +11,8 @@ from uav_mdo.design.sora._slsqp import FIRST_STEP, SLSQPRun
 from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized, Subproblem, linearize, violations
 
 _ROUNDS = 20
-_BALANCED = 1e-4
+BALANCED = 1e-4  # the part of the objective's slope that an optimum may leave unbalanced
+_SWAMPED = 0.1  # the part of it that noise may hide
 _ROUGH = 0.1  # the part of its first violation that a rough step may leave
 _NEARLY_THERE = 1e-4
 _FAR_OUTSIDE = 0.1
@@ -24,15 +25,15 @@ _TRIES_FOR_FEASIBILITY = 4
 class Step:
     """`tolerances` are the violations that count as none. If infeasible, `balance` is that of the least violation."""
 
-    status: Literal["optimal", "rough", "infeasible", "not_converged"]
+    status: Literal["optimal", "rough", "infeasible", "not_converged", "swamped"]
     at: Linearized
     balance: KKTBalance
     tolerances: Floats
 
 
 class DesignStep:
-    def __init__(self, problem: Subproblem, box: Box, curvature: Curvature) -> None:
-        self._problem, self._box, self._curvature = problem, box, curvature
+    def __init__(self, problem: Subproblem, box: Box, curvature: Curvature, tolerance: float = BALANCED) -> None:
+        self._problem, self._box, self._curvature, self._tolerance = problem, box, curvature, tolerance
         self._visited: list[Linearized] = []
         self._rough = 0.0
 
@@ -71,16 +72,23 @@ class DesignStep:
         points = (linearize(self._problem, design) for design in (self._box.start, *others[np.argsort(distances)]))
         return next((point for point in points if point.is_finite), None)
 
+    def _row_scales(self, point: Linearized) -> Floats:
+        return point.row_scales(self._box.scale(point.design))
+
     def _tolerances(self, point: Linearized) -> Floats:
-        return FEASIBLE * point.row_scales(self._box.scale(point.design))
+        return np.maximum(FEASIBLE * self._row_scales(point), 3 * point.noise.rows)
 
     def _distance_outside(self, point: Linearized) -> float:
-        return FEASIBLE * float(
-            (violations(point.rows, self._problem.equality) / self._tolerances(point)).max(initial=0)
-        )
+        return float((violations(point.rows, self._problem.equality) / self._row_scales(point)).max(initial=0))
 
     def _is_feasible(self, point: Linearized) -> bool:
-        return self._distance_outside(point) <= FEASIBLE
+        return bool((violations(point.rows, self._problem.equality) <= self._tolerances(point)).all())
+
+    def _noise(self, point: Linearized) -> float:
+        """In the objective, and in what the rows cost it."""
+        if not np.any(point.noise.rows):
+            return point.noise.objective
+        return point.noise.in_lagrangian(balance([point], self._problem.equality, self._box).multipliers)
 
     def _rough_step(self, here: Linearized) -> Step:
         """From far outside, the shortest way in comes first: there, the objective would pull SLSQP to a corner."""
@@ -112,11 +120,12 @@ class DesignStep:
             if not self._is_feasible(best):
                 return self._infeasible(best)
             gain = here.objective - best.objective if self._is_feasible(here) else np.inf
-            if gain <= 1e-9 * max(abs(best.objective), self._box.steepness(best)):
+            if gain <= 1e-9 * max(abs(best.objective), self._box.steepness(best)) + 3 * self._noise(best):
                 # Stalled: on a kink, in noise, or where the objective's own gradient vanishes.
                 if reach >= 0.25:  # begun at such an optimum, it has seen no slope to judge by
                     steepest = max(steepest, self._box.steepness(self._nearby(best)))
-                if step := self._optimal(best, max(1e-2 * self._box.steepness(best), 1e-5 * steepest)):
+                allowed = max(max(1e-2, self._tolerance) * self._box.steepness(best), 1e-5 * steepest)
+                if step := self._optimal(best, allowed) or self._optimal_within_noise(best):
                     return step
                 if reach < 1e-3:
                     break
@@ -184,19 +193,49 @@ class DesignStep:
         """The last point wins unless it is clearly worse, since it meets the rows best."""
         feasible = [point for point in points if self._is_feasible(point)]
         best = min(feasible, key=lambda point: point.objective, default=None)
-        if best is not None and feasible[-1].objective <= best.objective + 1e-6 * self._box.steepness(best):
+        if best is not None and feasible[-1].objective <= best.objective + 1e-6 * self._box.steepness(
+            best
+        ) + 3 * self._noise(best):
             return feasible[-1]
         return best
 
     def _accepted(self, point: Linearized) -> Step | None:
         outside, steepness = self._distance_outside(point), self._box.steepness(point)
-        if outside <= FEASIBLE and (step := self._optimal(point, _BALANCED * steepness)):
-            return step
+        is_clear = (-point.rows <= self._problem.shortfalls + 3 * point.noise.rows).all()
+        if is_clear and self._is_feasible(point):
+            allowed, blur = self._tolerance * steepness, self._blur(point, 1)
+            if 0 < blur <= _SWAMPED * self._steepness_near(point):
+                allowed = max(allowed, blur)
+            if step := self._optimal(point, allowed):
+                return step
         if self._rough and outside <= self._rough:
             found = balance([point], self._problem.equality, self._box, within=self._rough)
             if found.residual <= 10 * self._rough * steepness:
                 return Step("rough", point, found, self._tolerances(point))
         return None
+
+    def _blur(self, point: Linearized, margin: float) -> float:
+        """The unbalanced slope that noise explains: it is in the differences, or its gain is lost in the values."""
+        noise = margin * self._noise(point)
+        in_slopes = 2 * noise * point.noise.gain(self._box.scale(point.design))
+        return max(in_slopes, (noise * self._steepness_near(point)) ** 0.5) if noise else 0.0
+
+    def _steepness_near(self, point: Linearized) -> float:
+        """Where the objective's own gradient vanishes, that a little way off says how sharply it curves."""
+        scale = self._box.scale(point.design)
+        near = (other for other in self._visited[-50:] if np.abs((other.design - point.design) / scale).max() < 0.3)
+        return max(map(self._box.steepness, (point, *near)))
+
+    def _optimal_within_noise(self, point: Linearized) -> Step | None:
+        """For a point that SLSQP cannot better. The noise, from a dozen runs, may be thrice what was measured."""
+        if not self._noise(point):
+            return None
+        if self._blur(point, 3) > _SWAMPED * self._steepness_near(point):
+            self._visited.append(self._nearby(point))
+        step = self._optimal(point, self._blur(point, 3))
+        blur, steepness = self._blur(point, 1), self._steepness_near(point)
+        is_swamped = blur**2 > _SWAMPED**2 * steepness * max(steepness, abs(point.objective))
+        return replace(step, status="swamped") if step and is_swamped else step
 
     def _optimal(self, point: Linearized, allowed: float) -> Step | None:
         scale = self._box.scale(point.design)
@@ -210,8 +249,8 @@ class DesignStep:
         return None
 
     def _infeasible(self, point: Linearized) -> Step:
-        tolerances, equality = self._tolerances(point), self._problem.equality
+        tolerances, scales, equality = self._tolerances(point), self._row_scales(point), self._problem.equality
         missed = violations(point.rows, equality) > tolerances
-        gradient = (np.sign(point.rows) * missed * FEASIBLE / tolerances) @ point.jacobian
-        others = replace(point, gradient=gradient, rows=np.where(missed, tolerances / FEASIBLE, point.rows))
+        gradient = (np.sign(point.rows) * missed / scales) @ point.jacobian
+        others = replace(point, gradient=gradient, rows=np.where(missed, scales, point.rows))
         return Step("infeasible", point, balance([others], equality & ~missed, self._box, within=1e-4), tolerances)

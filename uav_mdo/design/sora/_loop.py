@@ -12,10 +12,11 @@ from functools import partial
 
 import numpy as np
 
+from uav_mdo._arrays import Floats
 from uav_mdo.design._solution import Cycle
 from uav_mdo.design._worst_case import worst_setting
 from uav_mdo.design.sora._design_model import DesignModel
-from uav_mdo.design.sora._design_step import DesignStep, Step
+from uav_mdo.design.sora._design_step import BALANCED, DesignStep, Step
 from uav_mdo.design.sora._optimality import Curvature
 from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Tangent, Target, run_ahead
 from uav_mdo.reliability import Requirement, TargetPoint
@@ -23,9 +24,10 @@ from uav_mdo.reliability import Requirement, TargetPoint
 _log = logging.getLogger(__name__)
 SEARCH_TOLERANCE = 2e-3
 _ROUGH_SEARCH = 0.02
-_SETTLED = 2e-5  # in beta
+_SETTLED = 2e-5  # in beta, at the default tolerance
 _FAR_FROM_ACTIVE = 1.0
 _ROUGH_CYCLES = 8
+_RECHECKS = 2
 
 
 class NoDesignRunsError(Exception):
@@ -46,7 +48,10 @@ class Loop:
         self.design = model.box.start
         self.deterministic: Cycle | None = None
         self.shifted = ShiftedProblem(model, targets)
+        self.tolerance = BALANCED
         self._curvature = Curvature()
+        self._noise_measured_at = self.design
+        self._rechecks = _RECHECKS
 
     @property
     def is_random(self) -> bool:
@@ -58,6 +63,8 @@ class Loop:
             self.model.move_to(self.design)
             self._search(self.targets)
         self._take_step(search_box=True)
+        while not self.is_random and self._derivatives_misled():
+            self._take_step(search_box=True)
         for block in self.model.blocks:
             block.evaluator.check_scatter(block.moving)
         # What fails at nominal values fails about half the time, so no target that is worth the name can be met.
@@ -83,6 +90,9 @@ class Loop:
             drifts = self._search_what_is_near()
             settled = max(drifts.values(), default=0.0) <= 1 and self.step.status != "rough"
             settled = settled and self._what_is_far_still_is() and not self._add_worst_settings()
+            if settled and self._derivatives_misled():
+                self._search(self.targets)
+                settled = False
             self._report()
             if settled and (self.step.status != "infeasible" or search_box):
                 return True
@@ -100,15 +110,45 @@ class Loop:
         target.cuts = [(column, _at_radius(point, index)) for column, point in target.cuts if index * point.radius > 0]
 
     def _take_step(self, **how: bool) -> None:
-        self.shifted = ShiftedProblem(self.model, self.targets)
-        step = DesignStep(self.shifted, self.model.box, self._curvature).take(self.design, **how)
+        def step_from(design: Floats) -> Step | None:
+            self.shifted = ShiftedProblem(self.model, self.targets)
+            return DesignStep(self.shifted, self.model.box, self._curvature, self.tolerance).take(design, **how)
+
+        step = step_from(self.design)
         if step is None:
             raise NoDesignRunsError
-        while self.model.box.zoom(step.at.design, _held_variables(step)):
+        while self.model.box.zoom(step.at.design, _held_variables(step)) or self._noise_differs(step):
             self._curvature.forget()
-            step = DesignStep(self.shifted, self.model.box, self._curvature).take(step.at.design, **how) or step
+            step = step_from(step.at.design) or step
         self.step, self.design = step, step.at.design
         self.model.move_to(self.design)
+
+    def _noise_differs(self, step: Step) -> bool:
+        """Noise grows and shrinks with the design, and a model that was clean at the start may not be so here."""
+        design, last = step.at.design, self._noise_measured_at
+        moved = np.abs(design - last) / np.maximum(
+            np.minimum(np.abs(design), np.abs(last)), 0.1 * self.model.box.scale(design)
+        )
+        if step.status in ("not_converged", "swamped"):
+            if moved.max() < 0.05:
+                return False
+        elif not (self.model.is_noisy and moved.max() > 1):
+            return False
+        self._noise_measured_at = design
+        return self.model.measure_noise(design)
+
+    def _derivatives_misled(self) -> bool:
+        """Derivatives that were right at the start may be wrong where they decide: here, and at the dearest limit."""
+        if not self._rechecks:
+            return False
+        misled = self.model.recheck(self.design)
+        prices = np.abs(self.step.balance.multipliers[self.shifted.first_row :])
+        if prices.any() and (row := self.shifted.rows[prices.argmax()]).points:
+            misled |= row.target.evaluator.recheck(row.points[0].u)
+        self._rechecks = self._rechecks - 1 if misled else 0
+        if misled:
+            self._curvature.forget()
+        return misled
 
     @staticmethod
     def _search(targets: list[Target]) -> None:
@@ -164,7 +204,7 @@ class Loop:
             return 0.0 if min(now) >= 0 else np.inf
         tightest = min(told, key=lambda number: self.step.at.rows[number])
         old, new = self.step.at.rows[tightest], min(now)
-        allowed = max(_SETTLED, self.step.tolerances[tightest], -1e-2 * old)
+        allowed = max(_SETTLED * self.tolerance / BALANCED, self.step.tolerances[tightest], -1e-2 * old)
         is_slack = old > allowed and new >= 0 and not self.step.balance.multipliers[told].any()
         return 0.0 if is_slack else float(abs(new - old) / allowed)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized
+from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized, independent_rows
 
 _ACTIVE = 1e-6
 _FLATTEST, _SHARPEST = 1e-3, 30.0  # a kink that the next cycle has left must not shorten its steps for long
@@ -34,8 +34,12 @@ def balance(points: list[Linearized], equality: np.ndarray, box: Box, within: fl
     here = points[0]
     scale = box.scale(here.design)
     row_scales = here.row_scales(scale)
-    active = np.flatnonzero(equality | (here.rows <= within * row_scales))
-    rows = np.concatenate([active, np.flatnonzero(equality)])
+    # Two copies of one equality, whose gradients differ by their error alone, could balance any force.
+    normals = (here.jacobian[equality] * scale / row_scales[equality, None])[:, box.upper > box.lower]
+    held = np.flatnonzero(equality)[independent_rows(normals, here.blur(scale, equality))]
+    is_near = here.rows <= np.maximum(within * row_scales, 6 * here.noise.rows)
+    active = np.concatenate([np.flatnonzero(is_near & ~equality), held])
+    rows = np.concatenate([active, held])
     signs = np.where(np.arange(rows.size) < active.size, 1.0, -1.0) / row_scales[rows]
     at_lower, at_upper = (room <= FEASIBLE * scale for room in (here.design - box.lower, box.upper - here.design))
     bounds = np.hstack([np.eye(scale.size)[:, at_lower], -np.eye(scale.size)[:, at_upper]])

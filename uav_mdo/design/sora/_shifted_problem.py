@@ -1,14 +1,18 @@
 """The deterministic problem of one cycle, in which every limit is held at its target points."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.design.sora._design_model import DesignModel, LinkedEvaluator
+from uav_mdo.design.sora._subproblem import NoiseLevels
 from uav_mdo.evaluation import Evaluator
 from uav_mdo.reliability import Requirement, TargetPoint, series_index
+
+_CLEAR_OF_NOISE = 12
+_SHORTFALL = 1e-4  # in beta
 
 
 @dataclass(frozen=True)
@@ -81,7 +85,9 @@ class Row:
             if linearize:
                 evaluator.linearize(u)
         if not self.points or not np.isfinite(margins).all():
-            return float(margins.sum()), np.ones(margins.size)
+            # With no scatter to keep it clear of zero, a margin must be kept clear of its own noise.
+            clearance = _CLEAR_OF_NOISE * evaluator.noise[self.columns[0]] if self.target.requirement.points else 0.0
+            return float(margins.sum() - clearance), np.ones(margins.size)
         slopes = np.array([point.slope for point in self.points])
         index, weights = series_index(np.array([point.radius for point in self.points]) + margins / slopes)
         return index - self.target.requirement.index, weights / slopes
@@ -95,6 +101,11 @@ class Row:
                 known[key] = target.block.gradient_in_design(target.evaluator, u, of_host)
             gradient += weight * known[key][column]
         return gradient
+
+    def noise(self, of_host: Floats) -> float:
+        """Its block's own, and that of the host's outputs which feed the block, a column of `of_host` each."""
+        own = np.linalg.norm(self.value(False)[1] * self.target.evaluator.noise[list(self.columns)])
+        return float(np.hypot(own, np.linalg.norm(self.gradient(of_host, {})) if of_host.size else 0.0))
 
 
 def run_ahead(jobs: Iterable[tuple[Target, Callable[[], object]]]) -> None:
@@ -116,8 +127,8 @@ class ShiftedProblem:
         self.first_row = model.equality.size
         self.equality = np.concatenate([model.equality, np.zeros(len(self.rows), dtype=bool)])
         # A margin with no scatter that ends at -1e-12 would fail in every flight.
-        is_searched = [bool(row.target.requirement.points) for row in self.rows]
-        self.strict = np.concatenate([np.zeros_like(model.equality), np.array(is_searched, dtype=bool)])
+        shortfalls = [_SHORTFALL * bool(row.points) if row.target.requirement.points else np.inf for row in self.rows]
+        self.shortfalls = np.concatenate([np.full(self.first_row, np.inf), shortfalls])
         self._numbers: dict[Target, list[int]] = {}
         for number, row in enumerate(self.rows, self.first_row):
             self._numbers.setdefault(row.target, []).append(number)
@@ -155,3 +166,11 @@ class ShiftedProblem:
         known: dict[tuple, Floats] = {}
         held = (t.jacobian if t else [row.gradient(of_host, known) for row in rows] for t, rows in self._groups)
         return objective, np.vstack([ordinary, *held])
+
+    def noise(self, design: Floats) -> NoiseLevels:
+        """At the design whose gradients were last taken."""
+        if not self._model.is_noisy:
+            return NoiseLevels()
+        levels, of_host = self._model.noise()
+        held = [0.0 if tangent else row.noise(of_host) for tangent, rows in self._groups for row in rows]
+        return replace(levels, rows=np.append(levels.rows, held))

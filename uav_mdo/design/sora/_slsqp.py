@@ -7,7 +7,15 @@ from contextlib import suppress
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized, Subproblem, linearize, violations
+from uav_mdo.design.sora._subproblem import (
+    FEASIBLE,
+    Box,
+    Linearized,
+    Subproblem,
+    independent_rows,
+    linearize,
+    violations,
+)
 
 FIRST_STEP = 0.3  # SLSQP's first step is minus the gradient, so the objective's scale sets its length
 _ACCURACY = 1e-11
@@ -45,6 +53,9 @@ class SLSQPRun:
         self._row_scales = centre.row_scales(self._scale)
         self._lower = np.maximum((box.lower - centre.design) / self._scale, -reach)
         self._upper = np.minimum((box.upper - centre.design) / self._scale, reach)
+        # Each iteration is forgiven this much, or noise would turn good steps down (Oztoprak, Byrd and Nocedal, 2023).
+        row_noise = (centre.noise.rows / self._row_scales)[centre.rows < self._row_scales]
+        self._merit_noise = 4 * (centre.noise.objective / objective_scale + float(np.linalg.norm(row_noise)))
         self.path = [centre]
         self.met_failed_run = False
         self._trials: set[bytes] = set()
@@ -93,10 +104,11 @@ class SLSQPRun:
         # SLSQP's merit function ignores a row that has had no multiplier yet, however badly a step breaks it.
         if failed or self._violation(rows) > 1 + 2 * self.violation(self._centre):
             return _REJECTED, np.full(rows.size, -1.0)
-        scaled_rows = rows / self._row_scales - _STRICT_MARGIN * self._problem.strict
+        scaled_rows = rows / self._row_scales - _STRICT_MARGIN * np.isfinite(self._problem.shortfalls)
         # That function is also flat towards feasibility, so that rounding rejects good steps; the penalty tilts it.
         penalty = _PENALTY * float(violations(scaled_rows, self._problem.equality).sum())
-        return (objective - self._centre.objective) / self._objective_scale + penalty, scaled_rows
+        forgiven = self._merit_noise * len(self.path) * y.any()
+        return (objective - self._centre.objective) / self._objective_scale + penalty - forgiven, scaled_rows
 
     def _gradients(self, y: Floats) -> tuple[Floats, Floats]:
         point = self.path[-1]
@@ -107,7 +119,7 @@ class SLSQPRun:
                 raise _StopError
             self.path.append(point)
             self._trials.clear()
-            if self._is_enough(point) or self._is_stuck_outside():
+            if self._is_enough(point) or self._is_stuck_outside() or self._is_lost_in_noise():
                 raise _StopError
         gradient = point.gradient * self._scale / self._objective_scale
         jacobian = point.jacobian * self._scale / self._row_scales[:, None]
@@ -119,13 +131,35 @@ class SLSQPRun:
         earlier, recent = amounts[:-_IDLE_ITERATIONS], amounts[-_IDLE_ITERATIONS:]
         return bool(earlier) and min(amounts) > 100 * FEASIBLE and min(recent) > 0.98 * min(earlier)
 
+    def _is_lost_in_noise(self) -> bool:
+        recent = self.path[-3:]
+        if not self._merit_noise or len(recent) < 3:
+            return False
+        merits = [(point.objective / self._objective_scale, self.violation(point)) for point in recent]
+        return bool(np.ptp(merits, axis=0).max() <= self._merit_noise)
+
+    def _independent_equalities(self, gradients: Callable, start: Floats) -> np.ndarray:
+        """SLSQP gives up on dependent equalities, and corrupts memory on more than it has variables.
+
+        Those that are left out still count in every test of feasibility.
+        """
+        equality = self._problem.equality
+        kept = np.zeros_like(equality)
+        if equality.any():
+            in_design = self._centre.jacobian * self._scale / self._row_scales[:, None]
+            in_slack = gradients(start)[1][:, self._scale.size :]
+            normals = np.hstack([in_design[:, self._upper > self._lower], in_slack])[equality]
+            kept[np.flatnonzero(equality)[independent_rows(normals, self._centre.blur(self._scale, equality))]] = True
+        return kept
+
     def _slsqp(self, values: Callable, gradients: Callable, slack: Floats) -> None:
         from scipy.optimize import Bounds, minimize
 
         def constraint(kind: str, rows: np.ndarray) -> dict:
             return {"type": kind, "fun": lambda y: values(y)[1][rows], "jac": lambda y: gradients(y)[1][rows]}
 
-        kinds = (("eq", self._problem.equality), ("ineq", ~self._problem.equality))
+        start = np.append(np.zeros(self._scale.size), slack)
+        kinds = (("eq", self._independent_equalities(gradients, start)), ("ineq", ~self._problem.equality))
         constraints = [constraint(kind, rows) for kind, rows in kinds if rows.any()]
         bounds = Bounds(np.append(self._lower, 0 * slack), np.append(self._upper, np.inf + slack))
         if self._axes is not None:  # in turned axes the bounds are general linear rows
@@ -137,7 +171,7 @@ class SLSQPRun:
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
             ended = minimize(
                 lambda y: values(y)[0],
-                np.append(np.zeros(self._scale.size), slack),
+                start,
                 jac=lambda y: gradients(y)[0],
                 method="SLSQP",
                 bounds=bounds,

@@ -5,20 +5,38 @@ from typing import Protocol
 
 import numpy as np
 
-from uav_mdo._arrays import Floats
+from uav_mdo._arrays import Floats, Indices
 
 FEASIBLE = 1e-7  # a row's violation, as a distance in scaled design variables
+
+
+@dataclass(frozen=True)
+class NoiseLevels:
+    """Standard deviations of the objective and the rows. Times `gains`, they are those of a slope in each variable."""
+
+    objective: float = 0.0
+    rows: Floats | float = 0.0
+    gains: Floats | float = 0.0
+
+    def in_lagrangian(self, multipliers: Floats) -> float:
+        return float(np.hypot(self.objective, np.linalg.norm(multipliers * self.rows)))
+
+    def gain(self, scale: Floats) -> float:
+        """From the noise in a value to that in the length of its scaled gradient."""
+        return float(np.linalg.norm(self.gains * scale))
 
 
 class Subproblem(Protocol):
     """Minimise an objective with every row >= 0, or = 0 where `equality` says so. NaN marks a failed run."""
 
     equality: np.ndarray
-    strict: np.ndarray  # rows that must not end a rounding error below zero
+    shortfalls: Floats  # the most by which each row should end below zero, however small that is against its slope
 
     def values(self, design: Floats) -> tuple[float, Floats]: ...
 
     def gradients(self, design: Floats) -> tuple[Floats, Floats]: ...
+
+    def noise(self, design: Floats) -> NoiseLevels: ...
 
 
 class Box:
@@ -69,6 +87,7 @@ class Linearized:
     rows: Floats
     gradient: Floats
     jacobian: Floats
+    noise: NoiseLevels = NoiseLevels()
 
     @property
     def is_finite(self) -> bool:
@@ -79,6 +98,23 @@ class Linearized:
         flat = np.where(self.rows < 0, size, np.maximum(size, 1.0))
         return np.where(slope > 1e-6 * size, np.maximum(slope, size), flat)
 
+    def blur(self, scale: Floats, rows: np.ndarray) -> float:
+        """The error in the directions of these rows' gradients, which may have come from differences."""
+        noise = (self.noise.rows / self.row_scales(scale))[rows].max(initial=0.0)
+        return min(3e-5 + 4 * self.noise.gain(scale) * noise, 0.1)
+
+
+def independent_rows(normals: Floats, blur: float) -> Indices:
+    """A largest set of rows of which none is, to within `blur` of its length, a combination of the others."""
+    from scipy.linalg import qr
+
+    lengths = np.linalg.norm(normals, axis=1)
+    sloping = np.flatnonzero(lengths > 1e-9)
+    if sloping.size < 2:
+        return sloping
+    triangle, order = qr((normals[sloping] / lengths[sloping, None]).T, mode="r", pivoting=True)
+    return np.sort(sloping[order[: np.count_nonzero(np.abs(np.diag(triangle)) > blur)]])
+
 
 def violations(rows: Floats, equality: np.ndarray) -> Floats:
     return np.where(equality, np.abs(rows), np.maximum(-rows, 0.0))
@@ -88,4 +124,4 @@ def linearize(problem: Subproblem, design: Floats) -> Linearized:
     objective, rows = problem.values(design)
     if not np.isfinite(objective + rows.sum()):
         return Linearized(design, objective, rows, np.full(1, np.nan), np.full(1, np.nan))
-    return Linearized(design, objective, rows, *problem.gradients(design))
+    return Linearized(design, objective, rows, *problem.gradients(design), problem.noise(design))

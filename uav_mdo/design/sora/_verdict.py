@@ -1,14 +1,18 @@
 """The status and message of a solve. Each sentence is derived from the `Evidence` that shows it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from uav_mdo._arrays import Floats
 from uav_mdo.design._solution import Status
 from uav_mdo.design.sora._check import TargetCheck
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._loop import Loop
 from uav_mdo.design.sora._subproblem import violations
+
+_NOTED = 1e-8  # less noise than this changes nothing that a user would see
 
 
 @dataclass
@@ -29,12 +33,37 @@ class Evidence:
 
 def verdict(evidence: Evidence) -> tuple[Status, str]:
     status, message = _failure(evidence) or _success(evidence)
-    return status, " ".join([message, *dict.fromkeys(evidence.remarks)])
+    return status, " ".join([message, *dict.fromkeys([*evidence.remarks, *_remarks(evidence)])])
 
 
 def why_nothing_runs(loop: Loop) -> str:
     where = "with every limit at its target point" if loop.history else "at all"
     return f"No design was found at which the model runs {where}{_last_failure(loop.model)}."
+
+
+def _remarks(evidence: Evidence) -> Iterator[str]:
+    model = evidence.loop.model
+    if model.is_noisy and (evidence.loop.step.status == "swamped" or np.any(_noise_in_play(evidence.loop) > _NOTED)):
+        name, std = model.noisiest_output()
+        yield f"The model has numerical noise, about {std:.1g} in '{name}'; steps and tolerances were fitted to it."
+    if steady := _active_with_no_scatter(evidence):
+        yield f"FORM finds no random input that moves {', '.join(steady[:4])}, which is held as a plain constraint."
+
+
+def _noise_in_play(loop: Loop) -> Floats:
+    """That of the objective and of each row, as parts of their sizes."""
+    at = loop.step.at
+    size = max(abs(at.objective), loop.model.box.steepness(at)) or 1.0
+    return np.append(at.noise.objective / size, at.noise.rows / at.row_scales(loop.model.box.scale(at.design)))
+
+
+def _active_with_no_scatter(evidence: Evidence) -> list[str]:
+    steady = (
+        check.target
+        for check in evidence.checks
+        if check.active and check.target.evaluator.dimension and not any(row.points for row in check.target.rows())
+    )
+    return list(dict.fromkeys(f"'{target.label}'" for target in steady if target.requirement.ran))
 
 
 def _last_failure(model: DesignModel) -> str:
@@ -53,6 +82,8 @@ def _failure(evidence: Evidence) -> tuple[Status, str] | None:
         return "infeasible", _why_infeasible(loop, evidence.checks)
     if loop.step.status == "not_converged":
         return "not_converged", f"SLSQP stopped at a design that is not an optimum; is the model smooth there{failure}?"
+    if loop.step.status == "swamped":
+        return "not_converged", "Noise swamps the slopes, so no optimum can be told; tighten the model's solvers."
     if flaw := _flaw_in_searches(evidence):
         return "not_converged", f"{flaw}{failure}."
     return None
@@ -86,7 +117,8 @@ def _flaw_in_searches(evidence: Evidence) -> str:
         scattered = [column for row in target.rows() if row.points for column in row.columns]
         if requirement.index >= 1 and scattered and (target.evaluator.value(None)[scattered] < 0).any():
             return f"Limit '{target.label}' holds at its target point but not at nominal values; a pole may lie between"
-        if evidence.verify == "off" and check.form_beta < requirement.index - 0.01:
+        blur = 2 * evidence.loop.step.tolerances[list(evidence.loop.shifted.rows_of(target))].max(initial=0.0)
+        if evidence.verify == "off" and check.form_beta < requirement.index - np.clip(blur, 0.01, 0.1):
             return f"Limit '{target.label}' reaches only beta = {check.form_beta:.3g}; narrow the design's bounds"
     return ""
 

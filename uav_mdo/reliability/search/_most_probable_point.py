@@ -11,7 +11,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.reliability._directions import spread_directions, unit
-from uav_mdo.reliability._margins import BudgetSpentError, Margins
+from uav_mdo.reliability._margins import BudgetSpentError, Margins, noise_of, resolved_gradient
 from uav_mdo.reliability.search._half_spaces import nearest_point
 
 _MAX_STEPS = 60
@@ -55,6 +55,7 @@ class _Iterate:
     u: Floats
     g: float
     gradient: Floats
+    noise: tuple[float, float] = (0.0, 0.0)  # in g, and in the gradient
 
     @property
     def slope(self) -> float:
@@ -72,7 +73,8 @@ class _Iterate:
         normal = self.gradient / self.slope
         sideways = np.linalg.norm(self.u - (self.u @ normal) * normal)
         reach = max(1.0, float(np.linalg.norm(self.u)))
-        return bool(abs(self.g) <= tolerance[0] * self.slope and sideways <= tolerance[1] * reach)
+        angle = max(tolerance[1], 2 * self.noise[1] / self.slope, (4 * self.noise[0] / self.slope) ** 0.5)
+        return bool(abs(self.g) <= max(tolerance[0] * self.slope, 3 * self.noise[0]) and sideways <= angle * reach)
 
 
 class Search:
@@ -151,7 +153,8 @@ class Search:
 
     def _at(self, u: Floats) -> _Iterate:
         g = self._value(u)
-        return _Iterate(u, g, self._margins.gradient(u)[self._column] if np.isfinite(g) else np.full_like(u, np.nan))
+        gradient = resolved_gradient(self._margins, self._column, u) if np.isfinite(g) else np.full_like(u, np.nan)
+        return _Iterate(u, g, gradient, noise_of(self._margins, self._column))
 
     def _descend(self, u: Floats, tolerance: tuple[float, float] = _TIGHT) -> _Iterate | None:
         """A stationary point of |u| on the surface, if one is reached from u."""
@@ -198,6 +201,7 @@ class Search:
         penalty = 2 * max(abs(multiplier), size / point.slope)
         merit = size**2 / 2 + penalty * abs(point.g)
         descent = float(point.u @ step) - penalty * abs(point.g)
+        merit += penalty * 2 * point.noise[0]  # or a lucky value here would turn every step down
         fraction = min(1.0, max(5.0, 2 * size) / float(np.linalg.norm(step)))
         for attempt in range(3 if point.within(_LOOSE) else 10):
             u = point.u + fraction * step
@@ -214,9 +218,10 @@ class Search:
 
     def _is_entrance(self, point: _Iterate) -> bool:
         """Whether g truly changes sign here, and in the sense that leads away from the origin."""
-        if self._side * point.beta < -_LOOSE[0]:
+        depth = max(_LOOSE[0], 5 * point.noise[0] / point.slope)
+        if self._side * point.beta < -depth:
             return False
-        outward = -2 * _LOOSE[0] * self._side * unit(point.gradient)
+        outward = -2 * depth * self._side * unit(point.gradient)
         if self._is_beyond(point.g):  # a wrong gradient can put the surface anywhere, so both signs must be seen
             return not self._is_beyond(self._value(point.u - outward))
         if self._beyond is not None and np.linalg.norm(self._beyond - point.u) < 0.01:

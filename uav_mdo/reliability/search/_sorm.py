@@ -8,7 +8,7 @@ from scipy.special import log_ndtr, ndtri_exp
 from uav_mdo._arrays import Floats
 from uav_mdo.reliability._directions import orthogonal_complement
 from uav_mdo.reliability._job import Job
-from uav_mdo.reliability._margins import BudgetSpentError
+from uav_mdo.reliability._margins import BudgetSpentError, noise_of
 from uav_mdo.reliability._probability import Probability
 from uav_mdo.reliability._tally import BUDGET_SPENT
 from uav_mdo.reliability.search._curvature_error import Paraboloid, curvature_error
@@ -17,7 +17,7 @@ from uav_mdo.reliability.search._most_probable_point import DesignPoint
 from uav_mdo.reliability.search._regions import Regions, find_regions
 
 _FORMULAS = ("breitung", "hohenbichler", "tvedt")  # the most accurate last
-_STEP = 0.02  # wide enough for a model that is rounded to eight digits
+_STEP = 0.02  # wide enough for a model that is rounded to eight digits; more noise widens it
 _AGREEMENT = 1.25
 _NEGLIGIBLE = 1e-4
 _LINE_PAIRS = (8, 48)
@@ -101,17 +101,18 @@ def _corrections(beta: float, curvatures: Floats) -> Floats:
 
 def _tangent_hessian(job: Job, column: int, point: DesignPoint) -> Floats:
     tangents = orthogonal_complement(point.gradient)
+    length = max(_STEP, 3 * (noise_of(job, column)[0] / float(np.linalg.norm(point.gradient))) ** 0.25)
     # Differences of values stand noise better than those of gradients, but their number grows with the square.
     if job.gradient_cost == 0 and job.dimension > 10:
         rows = [
-            job.gradient(point.u + step)[column] - job.gradient(point.u - step)[column] for step in _STEP * tangents
+            job.gradient(point.u + step)[column] - job.gradient(point.u - step)[column] for step in length * tangents
         ]
-        hessian = np.array(rows) @ tangents.T / (2 * _STEP)
+        hessian = np.array(rows) @ tangents.T / (2 * length)
         return (hessian + hessian.T) / 2
 
     def second_differences(directions: Floats) -> Floats:
-        ahead, behind = np.split(job.values(point.u + _STEP * np.vstack([directions, -directions]))[:, column], 2)
-        return (ahead + behind - 2 * job.value(point.u)[column]) / _STEP**2
+        ahead, behind = np.split(job.values(point.u + length * np.vstack([directions, -directions]))[:, column], 2)
+        return (ahead + behind - 2 * job.value(point.u)[column]) / length**2
 
     diagonal = second_differences(tangents)
     hessian = np.diag(diagonal)

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.reliability._margins import Margins
+from uav_mdo.reliability._directions import spread_directions
+from uav_mdo.reliability._margins import Margins, noise_of, resolved_gradient
 
 _ITERATIONS = 100
 _HALVINGS = 12
@@ -17,6 +18,8 @@ _LONGEST_TURN = 1.0  # the tangent of the angle
 _REMEMBERED_STEPS = 12
 _POLE = 30.0
 _TILT = 0.1
+_PAIRS_ROUND_A_FLAT = 3
+_USED_UP = 1e5  # times the least change that can be seen
 
 Curvature = tuple[tuple[Floats, Floats], ...]  # steps in u, and the change of gradient/slope along each
 
@@ -52,7 +55,7 @@ def find_target_point(
         return at_origin(margins, column, radius)
     search = _Search(margins, column, radius, relative)
     if start is None or start.radius * radius <= 0:
-        u = abs(radius) * _first_direction(margins, column, radius)
+        u = search.off_the_flat(abs(radius) * _first_direction(margins, column, radius))
     else:
         stretch = abs(radius) / np.linalg.norm(start.u)
         u = start.u if abs(stretch - 1) < 1e-12 else stretch * start.u  # the very same point is in the cache
@@ -71,7 +74,7 @@ def at_origin(margins: Margins, column: int, radius: float) -> TargetPoint:
     """The origin as a stand-in for the target point; the true one if the radius is 0 or nothing is random."""
     u = np.zeros(margins.dimension)
     value = float(margins.value(u)[column])
-    slope = float(np.linalg.norm(margins.gradient(u)[column])) if u.size else 0.0
+    slope = float(np.linalg.norm(resolved_gradient(margins, column, u))) if u.size else 0.0
     return TargetPoint(u, 0.0, value, slope, converged=bool(np.isfinite(value + slope)) and (radius == 0 or not u.size))
 
 
@@ -79,7 +82,7 @@ def _first_direction(margins: Margins, column: int, radius: float) -> Floats:
     """Downhill from the origin, tilted a little so that a symmetric problem cannot hold the search on a saddle."""
     tilt = np.cos(1 + 2.4 * np.arange(margins.dimension))
     tilt /= np.linalg.norm(tilt)
-    gradient = margins.gradient(np.zeros(margins.dimension))[column]
+    gradient = resolved_gradient(margins, column, np.zeros(margins.dimension))
     length = np.linalg.norm(gradient)
     if not 0 < length < np.inf:
         return tilt
@@ -98,10 +101,20 @@ class _Search:
         return self._sign * float(self._margins.value(u)[self._column])
 
     def _gradient(self, u: Floats) -> Floats:
-        return self._sign * self._margins.gradient(u)[self._column]
+        return self._sign * resolved_gradient(self._margins, self._column, u)
 
     def runs_at(self, u: Floats) -> bool:
         return bool(np.isfinite(self._value(u)) and np.isfinite(self._gradient(u)).all())
+
+    def off_the_flat(self, u: Floats) -> Floats:
+        """A margin that is used up and has no slope may have a dead band. Its edge can lie in any direction."""
+        if not self.runs_at(u) or self._gradient(u).any():
+            return u
+        value, least_change = self._value(u), 3 * noise_of(self._margins, self._column)[1]
+        if value > _USED_UP * least_change:
+            return u
+        probes = np.linalg.norm(u) * spread_directions(u.size, _PAIRS_ROUND_A_FLAT)
+        return min((probe for probe in probes if self._value(probe) < value - least_change), key=self._value, default=u)
 
     def failure_before(self, u: Floats) -> TargetPoint | None:
         """Beyond a pole, as of buckling, a margin looks safer than at the origin. Hold a point short of it."""
@@ -114,7 +127,7 @@ class _Search:
                 return TargetPoint(share * u, float(share * np.linalg.norm(u)), self._value(share * u), slope, False)
         return None
 
-    def descend(self, u: Floats, curvature: Curvature, tolerance: float) -> TargetPoint:
+    def descend(self, u: Floats, curvature: Curvature, asked: float) -> TargetPoint:
         reach = float(np.linalg.norm(u))
         value, gradient = self._value(u), self._gradient(u)
         converged, first_slope = False, np.linalg.norm(gradient)
@@ -122,7 +135,7 @@ class _Search:
             slope = float(np.linalg.norm(gradient))
             if value < 0 and slope > _POLE * first_slope > 0:
                 break  # falling into a pole; this point is bad enough to move the design away from it
-            angle = _angle(u, gradient)
+            angle, tolerance = _angle(u, gradient), max(asked, self._finest_angle(slope, reach))
             if angle > tolerance and self._is_near_enough(u, value, gradient, curvature):
                 converged = True
                 break
@@ -144,8 +157,15 @@ class _Search:
             curvature = (*curvature, (moved - u, (new_gradient - gradient) / (slope or np.inf)))[-_REMEMBERED_STEPS:]
             u, value, gradient = moved, self._value(moved), new_gradient
         # Flat out here, yet lower than at the origin: a step or a floor lies between, so the inputs do matter.
-        slope = float(np.linalg.norm(gradient)) or max(0.0, (self._value(np.zeros(u.size)) - value) / reach)
+        slope = float(np.linalg.norm(gradient))
+        if not slope and (fall := self._value(np.zeros(u.size)) - value) > 5 * noise_of(self._margins, self._column)[1]:
+            slope = fall / reach
         return TargetPoint(u, self._sign * reach, self._sign * value, slope, converged, curvature)
+
+    def _finest_angle(self, slope: float, reach: float) -> float:
+        """Below it the gradient's direction is noise, or the gain from turning would be."""
+        in_value, in_gradient = noise_of(self._margins, self._column)
+        return max(2 * in_gradient / slope, (4 * in_value / (slope * reach)) ** 0.5) if slope > 0 else 0.0
 
     def _is_near_enough(self, u: Floats, value: float, gradient: Floats, curvature: Curvature) -> bool:
         slope = np.linalg.norm(gradient)
@@ -166,6 +186,8 @@ class _Search:
                 # Too close for the values to tell; the gradient still can.
                 return trial if _angle(trial, self._gradient(trial)) < 0.9 * _angle(u, gradient) else None
             self._met_failed_run |= not np.isfinite(change)
+            if -promised < noise_of(self._margins, self._column)[0]:
+                break
             step = step * (np.clip(promised / (2 * (promised - change)), 0.1, 0.5) if change > promised else 0.3)
         return None
 
