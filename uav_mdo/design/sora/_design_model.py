@@ -152,7 +152,10 @@ class DesignModel:
         """The objective and the ordinary constraints' rows. The blocks are left centred on this design."""
         point = self._point(design)
         columns = self._in_host.positions
-        self.host.scales[columns] = 0.05 * self.box.scale(design) / np.abs(self._in_host.factor)
+        scale = self.box.scale(design)
+        if self.host.noise.is_central:  # so long a step must not take a positive variable to zero
+            scale = np.where(self.box.lower > 0, np.clip(4 * design, 0.02 * scale, scale), scale)
+        self.host.scales[columns] = 0.05 * scale / np.abs(self._in_host.factor)
         outputs = self.host.value(point, self._record)
         if self.blocks_run_in_place:
             self.host.linearize(point)

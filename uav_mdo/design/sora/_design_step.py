@@ -217,8 +217,10 @@ class DesignStep:
     def _blur(self, point: Linearized, margin: float) -> float:
         """The unbalanced slope that noise explains: it is in the differences, or its gain is lost in the values."""
         noise = margin * self._noise(point)
-        in_slopes = 2 * noise * point.noise.gain(self._box.scale(point.design))
-        return max(in_slopes, (noise * self._steepness_near(point)) ** 0.5) if noise else 0.0
+        if not noise:
+            return 0.0
+        in_slopes = 2 * noise * point.noise.gain(self._box.scale(point.design) * self._box.is_free(point))
+        return max(in_slopes, (margin**2 * noise * self._steepness_near(point)) ** 0.5)
 
     def _steepness_near(self, point: Linearized) -> float:
         """Where the objective's own gradient vanishes, that a little way off says how sharply it curves."""
@@ -230,9 +232,10 @@ class DesignStep:
         """For a point that SLSQP cannot better. The noise, from a dozen runs, may be thrice what was measured."""
         if not self._noise(point):
             return None
-        if self._blur(point, 3) > _SWAMPED * self._steepness_near(point):
-            self._visited.append(self._nearby(point))
         step = self._optimal(point, self._blur(point, 3))
+        if step is None or self._blur(point, 1) > _SWAMPED * self._steepness_near(point):
+            self._visited.append(self._nearby(point))
+            step = self._optimal(point, self._blur(point, 3))
         blur, steepness = self._blur(point, 1), self._steepness_near(point)
         is_swamped = blur**2 > _SWAMPED**2 * steepness * max(steepness, abs(point.objective))
         return replace(step, status="swamped") if step and is_swamped else step

@@ -63,10 +63,13 @@ class Box:
 
     def steepness(self, point: "Linearized") -> float:
         """The objective's slope per scaled move. What only presses on a bound would hide the rest, so counts little."""
-        scale = self.scale(point.design)
-        slopes = point.gradient * scale
-        room = np.where(slopes > 0, point.design - self.lower, self.upper - point.design)
-        return float(np.linalg.norm(np.where(room > FEASIBLE * scale, slopes, 1e-3 * slopes)))
+        slopes = point.gradient * self.scale(point.design)
+        return float(np.linalg.norm(np.where(self.is_free(point), slopes, 1e-3 * slopes)))
+
+    def is_free(self, point: "Linearized") -> np.ndarray:
+        """The variables that the objective does not press against a bound."""
+        room = np.where(point.gradient > 0, point.design - self.lower, self.upper - point.design)
+        return room > FEASIBLE * self.scale(point.design)
 
     def spread(self, count: int) -> Floats:
         """Designs spread evenly over the box; over a few scales round the start where it has no bound."""

@@ -10,7 +10,7 @@ import numpy as np
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo.evaluation.derivatives._noise import SHORTEST_STEP, Noise, Probe, oblique
 
-_LONG_STEP = 1e-2
+_LONG_STEP, _FAR_STEP = 1e-2, 0.3
 _TOLERANCE = 1e-2
 _RECHECKS = 3
 
@@ -85,6 +85,9 @@ class DerivativeCheck:
             change = self._probe((point + short)[None]) - outputs
             miss, size = np.abs(change[0] - jacobian @ short), np.linalg.norm(jacobian * short, axis=1)
             is_doubtful = (miss > 1e-3 * size + 1e-13 * np.abs(outputs) + 10 * noise.std).any()
+            if (is_flat := (size == 0) & (miss == 0)).any():  # rounding may have swallowed so short a step
+                stirred = is_flat & (np.abs(self._probe((point + _FAR_STEP * step)[None])[0] - outputs) > 0)
+                suspect, is_doubtful = suspect | stirred, is_doubtful or stirred.any()
             if is_doubtful or (noise.given_level is not None and not noise.is_measured):
                 noise.measure(self._probe, point, outputs, scales)
             suspect |= ~self._bracketed(jacobian, short, change, 1e-12 * np.abs(outputs)) | (noise.std > 0.1 * size)
