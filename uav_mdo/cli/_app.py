@@ -13,6 +13,7 @@ import typer
 
 from uav_mdo import __version__
 from uav_mdo._errors import InputError, nearest_hint
+from uav_mdo.cli._output import guarded_output
 from uav_mdo.files import printable
 from uav_mdo.study import shipped_studies
 
@@ -286,7 +287,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # a title need not fit the terminal's encoding
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="uav-mdo")
+        with guarded_output():
+            app(arguments, prog_name="uav-mdo")
     except InputError as error:
         typer.echo(f"error: {printable(error)}", err=True)
         return BAD_INPUT

@@ -1,14 +1,20 @@
 """FAST-OAD's XML files, in which `data:a:x` is <FASTOAD_model><data><a><x units="m">1.5</x></a></data>."""
 
+import json
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+import numpy as np
+
 from uav_mdo._errors import InputError
+from uav_mdo._typed_text import starts_with_number
 from uav_mdo.files._rows import MAX_MEGABYTES
 from uav_mdo.files._text import check_code_page, decode, printable, quoted, read_bytes
 from uav_mdo.files._yaml import MAX_DEPTH, MAX_VALUES
@@ -29,12 +35,36 @@ class Element:
 
     @property
     def text(self) -> str:
-        return "".join(self.pieces).strip()
+        """Up to a comment, as FAST-OAD reads it."""
+        return "".join(self.pieces[: self.comment_at]).strip()
 
-    @property
-    def is_cut_by_comment(self) -> bool:
-        """FAST-OAD reads up to the comment, and XML's own rule joins both parts, so the value is in doubt."""
-        return self.comment_at is not None and bool("".join(self.pieces[self.comment_at :]).strip())
+    def whole_text(self) -> str:
+        """By XML's own rule a comment joins what stands round it, so there the value is in doubt."""
+        if self.comment_at is not None and "".join(self.pieces[self.comment_at :]).strip():
+            raise InputError("a comment stands inside the value, where FAST-OAD would stop: move it to the end")
+        return self.text
+
+    def amount(self) -> Any:
+        return _amount(self.whole_text(), self.units)
+
+
+def _amount(text: str, units: str | None) -> Any:
+    """A number, or an array: nested in brackets, or a row parted by commas or spaces."""
+    if not text or re.search(r"\bnan\b", text, re.IGNORECASE):
+        raise InputError("it has no value: give one here, or under the study's 'inputs'")
+    if re.search(r"[^-+\u2212.,0-9eE\[\]\s]", text):
+        if units and starts_with_number(text):
+            raise InputError(f"{quoted(text)} has more than numbers, beside a units attribute: leave only the numbers")
+        return text
+    is_grouped = re.search(r"\d,\d|\d\s\d{3}(?![\d.])", text) and not all("." in part for part in text.split(","))
+    if is_grouped and "[" not in text:
+        return text  # refused as ambiguous: 1,5 and 1 500 may be one number or two
+    nested = re.sub(r"(?<=[^\s,\[])\s+(?=[^\s,\]])", ",", text)
+    nested = re.sub(r"[^\s,\[\]]+", lambda number: json.dumps(number[0]), nested)
+    with suppress(ValueError):
+        if max(accumulate((mark == "[") - (mark == "]") for mark in text)) <= MAX_DEPTH:
+            return json.loads(nested if "[" in text or "," not in nested else f"[{nested}]")
+    raise InputError(f"{quoted(text)} is not a number or an array: write it like 1.5 or [1.0, 2.0]")
 
 
 class _Reader:
@@ -136,7 +166,7 @@ def xml_file(rows: Iterable[Row]) -> bytes:
             elements[name] = ElementTree.SubElement(element_of(parent), tag)
         return elements[name]
 
-    rows = list(rows)
+    rows = list(map(_in_two_dimensions, rows))
     for row in rows:
         element = element_of(row.name)
         element.attrib = {**({"units": row.units} if row.units else {}), "is_input": str(row.is_input)}
@@ -146,6 +176,15 @@ def xml_file(rows: Iterable[Row]) -> bytes:
         if row.comment:  # FAST-OAD takes a comment straight after a value for its description
             elements[row.name].insert(0, ElementTree.Comment(as_comment(row.comment)))
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
+
+
+def _in_two_dimensions(row: Row) -> Row:
+    """FAST-OAD reads a deeper array as NaN, without a word."""
+    value = np.array(row.value, dtype=object)
+    if value.ndim <= 2:
+        return row
+    comment = f"{row.comment} The rows of an array of shape {value.shape}.".strip()
+    return replace(row, value=value.reshape(-1, value.shape[-1]).tolist(), comment=comment)
 
 
 def as_comment(text: str) -> str:

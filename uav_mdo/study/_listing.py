@@ -27,4 +27,8 @@ def list_variables(model_or_study: str) -> dict[str, dict[str, Any]]:
             listed["inputs"][name] = {"default": variable.value.squeeze(), "valid": valid or None, **entry}
         elif variable.fed_by is None:
             listed["outputs"][name] = entry
+    for name, value in models.discrete_inputs.items():
+        default = value if isinstance(value, str | int | float) else str(value)
+        entry = {"units": None, "shape": (), "description": "A discrete input."}
+        listed["inputs"][name] = {"default": default, "valid": None, **entry}
     return json_ready(listed)

@@ -39,11 +39,17 @@ def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -
     problem = om.Problem(root, SORADriver(**options, progress=on_cycle), reports=False)
     made.set_up(problem, "" if root is made.group else _MAIN)
     problem.set_solver_print(-1)
+    _set_values(problem, plan, names)
+    problem.final_setup()
+    if plan.models.depend_on_values:  # as OpenMDAO resolves a shape, it puts the group's default back
+        _set_values(problem, plan, names)
+    return problem
+
+
+def _set_values(problem: om.Problem, plan: Plan, names: dict[str, str]) -> None:
     for name, value in plan.values.items():
         if name in names:
             problem.set_val(names[name], value, units=plan.models.variables[name].units)
-    problem.final_setup()
-    return problem
 
 
 def _is_joined(plan: Plan) -> bool:

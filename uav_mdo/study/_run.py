@@ -32,7 +32,10 @@ def plan_study(source: Source, assignments: list[str]) -> Plan:
     study = read_study(source)
     with notices() as heard:
         models = load_models(source, study)
-        plan = make_plan(with_assignments(source, assignments, study, models), models, plan_analyses)
+        source = with_assignments(source, assignments, study, models)
+        if assignments and models.depend_on_values:
+            models = load_models(source, read_study(source))
+        plan = make_plan(source, models, plan_analyses)
     return dataclasses.replace(plan, warnings=[*plan.warnings, *heard])
 
 

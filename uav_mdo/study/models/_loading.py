@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from uav_mdo._errors import InputError, ResourceError, nearest_hint
 from uav_mdo.evaluation import has_one_node
 from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study.models._code import forget_code, model_file, noting_imports
+from uav_mdo.study.models._open_inputs import GivenValues, Settled, discrete_variables, shaped_by_value
 from uav_mdo.study.models._variable_info import VariableInfo, describe_variables
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import Study
@@ -30,27 +31,32 @@ class _Maker:
     folder: Path
     options: Mapping[str, Any]
     found: Callable[..., Any]
+    settled: Settled = field(default_factory=Settled)
 
     def __call__(self) -> om.Group:
-        return as_group(self.found(**deepcopy(self.options)), self.reference)
+        return deepcopy(self.settled).applied_to(as_group(self.found(**deepcopy(self.options)), self.reference))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _found_again, (self.reference, self.folder, self.options)
+        return _found_again, (self.reference, self.folder, self.options, self.settled)
 
     def __deepcopy__(self, _: Any) -> "_Maker":
         return self
 
 
-def _found_again(reference: str, folder: Path, options: Mapping[str, Any]) -> _Maker:
+def _found_again(reference: str, folder: Path, options: Mapping[str, Any], settled: Settled) -> _Maker:
     try:
-        return _Maker(reference, folder, options, find_model(reference, folder))
+        return _Maker(reference, folder, options, find_model(reference, folder), settled)
     except InputError as error:
         raise ResourceError(f"a worker cannot load the model, which it needs at the same path: {error}") from None
 
 
 @dataclass(frozen=True)
 class Model:
-    """`make` returns a new group. `design`, `objectives` and `constraints` name what the group declares itself."""
+    """`make` returns a new group. `design`, `objectives` and `constraints` name what the group declares itself.
+
+    `discrete` names its discrete variables, and `discrete_inputs` holds those that a study may set.
+    `is_shaped_by_values` if the study's values gave an input its shape.
+    """
 
     make: Callable[[], om.Group]
     variables: Mapping[str, VariableInfo]
@@ -59,6 +65,9 @@ class Model:
     objectives: tuple[str, ...]
     constraints: tuple[str, ...]
     is_multirotor: bool = False
+    discrete: tuple[str, ...] = ()
+    discrete_inputs: Mapping[str, Any] = field(default_factory=dict)
+    is_shaped_by_values: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,10 +86,20 @@ class Models:
         own = {name: each for name, each in self.flown.variables.items() if each.unconnected}
         return {**self.main.variables, **{name: own[name] for name in own if name not in self.main.variables}}
 
+    @property
+    def discrete_inputs(self) -> dict[str, Any]:
+        return {**self.flown.discrete_inputs, **self.main.discrete_inputs}
+
+    @property
+    def depend_on_values(self) -> bool:
+        """Whether other values in the study can make them other models."""
+        return bool(self.discrete_inputs) or self.main.is_shaped_by_values or self.flown.is_shaped_by_values
+
 
 def load_models(source: Source, study: Study) -> Models:
     forget_code()
     folder = source.folder.absolute()
+    given = GivenValues(source, study, named_path(source.folder, study.input_file) if study.input_file else None)
 
     def load(key: str, reference: str, options: Mapping[str, Any]) -> Model:
         with locating_errors(source, key), source.at(key), noting_imports():
@@ -89,13 +108,14 @@ def load_models(source: Source, study: Study) -> Models:
                 shared = (*maker.shared_options, *maker.disciplines)
                 options = {**{name: value for name, value in study.model_options.items() if name in shared}, **options}
             _check_options(maker, options, source, f"{key}_options")
-            return inspect_model(_Maker(reference, folder, options, maker))
+            return inspect_model(_Maker(reference, folder, options, maker), given)
 
     if study.limit_model is None and study.limit_model_options:
         raise source.error(("limit_model_options",), "there is no 'limit_model' to take them: add it, or remove these")
     main = load("model", study.model, study.model_options)
     if study.limit_model is None:
         return Models(main, None)
+    given.inherited = {**{name: each.value for name, each in main.variables.items()}, **main.discrete_inputs}
     limit = load("limit_model", study.limit_model, study.limit_model_options)
     with source.at("limit_model"):
         _check_shared(main, limit)
@@ -185,10 +205,32 @@ class _Wrapped(om.Group):
             self._component.options["num_nodes"] = self.options["num_nodes"]
 
 
-def inspect_model(make: Callable[[], om.Group]) -> Model:
+def _set_up(make: _Maker, given: GivenValues) -> tuple[_Maker, om.Problem]:
+    """A first set-up shows which inputs wait for the study's values. If any does, the model is made again with them."""
     problem = om.Problem(make(), reports=False)
     problem.setup()
-    problem.final_setup()
+    shapeless = shaped_by_value(problem.model)
+    shapes = {name: (shape, units) for name, units in shapeless.items() if (shape := given.shape(name))}
+    if shapes and not make.settled.shapes:
+        return _set_up(replace(make, settled=Settled(shapes)), given)
+    try:
+        problem.final_setup()
+    except RuntimeError as error:
+        missing = [name for name in shapeless if name not in make.settled.shapes]
+        if missing and "resolve shapes" in str(error):
+            named = ", ".join(f"'{name}'" for name in missing[:8])
+            raise InputError(
+                f"these inputs take their shape from their value, so a study must give it: {named}"
+            ) from None
+        raise
+    if not make.settled.discrete and (values := given.discrete(discrete_variables(problem)[0])):
+        return _set_up(replace(make, settled=replace(make.settled, discrete=values)), given)
+    return make, problem
+
+
+def inspect_model(make: _Maker, given: GivenValues) -> Model:
+    make, problem = _set_up(make, given)
+    discrete_inputs, discrete = discrete_variables(problem)
     model = problem.model
     variables = describe_variables(problem)
     names = {model.get_source(name): name for name, each in variables.items() if each.fed_by is None}
@@ -200,6 +242,9 @@ def inspect_model(make: Callable[[], om.Group]) -> Model:
         objectives=tuple(names[meta["source"]] for meta in model.get_objectives().values()),
         constraints=tuple(names[meta["source"]] for meta in model.get_constraints().values()),
         is_multirotor=multirotor_in(model) is not None,
+        discrete=tuple(discrete),
+        discrete_inputs=discrete_inputs,
+        is_shaped_by_values=bool(make.settled.shapes),
     )
 
 

@@ -1,20 +1,16 @@
 """A study's `input_file`: the values that a FAST-OAD XML file gives the model's inputs."""
 
-import json
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import accumulate
-from typing import Any
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.files import MAX_DEPTH, Element, quoted, read_elements, starts_with_number
+from uav_mdo.files import Element, quoted, read_amount, read_elements, starts_with_number
 from uav_mdo.results import is_outcome
 from uav_mdo.study.models._loading import Models, named_path
 from uav_mdo.study.models._variable_info import VariableInfo
-from uav_mdo.study.planning._entries import check_bare_units, input_value
+from uav_mdo.study.planning._entries import check_bare_units, valid_value
 from uav_mdo.study.schema._source import LocatedError, Source
 from uav_mdo.study.schema._study import Study
 
@@ -40,6 +36,8 @@ def read_input_file(source: Source, study: Study, models: Models) -> FileInputs:
     own = {*study.inputs, *(name for name, entry in study.design.items() if entry.start is not None)}
     remarks: dict[str, list[str]] = {}
     for name, element in elements.items():
+        if name in models.discrete_inputs and name not in own:
+            continue  # it is built into the models
         variable = variables.get(name)
         remark = _why_unused(element, variable, name in own)
         if variable is not None and not remark:
@@ -48,7 +46,7 @@ def read_input_file(source: Source, study: Study, models: Models) -> FileInputs:
                 remark = "has no units, so it is taken in the model's"
         if remark:
             remarks.setdefault(remark, []).append(name)
-    if not any(name in variables and variables[name].free for name in elements):
+    if not any(name in models.discrete_inputs or (name in variables and variables[name].free) for name in elements):
         example = next((f", such as {quoted(name)}" for name in elements), "")
         raise source.error(("input_file",), f"none of its entries{example} is an input of the model: check the file")
     found.warnings.extend(_warning(study.input_file, *each, variables) for each in remarks.items())
@@ -58,7 +56,7 @@ def read_input_file(source: Source, study: Study, models: Models) -> FileInputs:
 def _why_unused(element: Element, variable: VariableInfo | None, is_set: bool) -> str:
     if (variable is None and is_outcome(element.name)) or (variable and not variable.free):
         return "is a result and no input, so it is not used"
-    if variable:
+    if variable or is_set:
         return "is set by the study, so the file's value is not used" if is_set else ""
     if element.text and not starts_with_number(element.text.lstrip("[ ")):
         return "is text, so it is not used"
@@ -80,26 +78,9 @@ def _warning(file: str, remark: str, names: list[str], variables: Mapping[str, V
 def _value(element: Element, variable: VariableInfo) -> Floats:
     try:
         check_bare_units(element.units, variable)
-        return input_value(_amount(element.text, element.units), variable, element.units)
+        value, shape = read_amount(element.amount(), variable.units, bare=element.units), variable.value.shape
+        is_rows = len(shape) > 2 and value.shape == (variable.value.size // shape[-1], shape[-1])  # as it is written
+        return valid_value(value.reshape(shape) if is_rows else value, variable)
     except InputError as error:
         named = "" if f"'{element.name}'" in str(error) else f"{element.name}: "
         raise LocatedError(f"{element.origin}: {named}{error}") from None
-
-
-def _amount(text: str, units: str | None) -> Any:
-    """A number, or an array: nested in brackets, or a row parted by commas or spaces."""
-    if not text or re.search(r"\bnan\b", text, re.IGNORECASE):
-        raise InputError("it has no value: give one here, or under the study's 'inputs'")
-    if re.search(r"[^-+\u2212.,0-9eE\[\]\s]", text):
-        if units and starts_with_number(text):
-            raise InputError(f"{quoted(text)} has more than numbers, beside a units attribute: leave only the numbers")
-        return text
-    is_grouped = re.search(r"\d,\d|\d\s\d{3}(?![\d.])", text) and not all("." in part for part in text.split(","))
-    if is_grouped and "[" not in text:
-        return text  # refused as ambiguous: 1,5 and 1 500 may be one number or two
-    nested = re.sub(r"(?<=[^\s,\[])\s+(?=[^\s,\]])", ",", text)
-    nested = re.sub(r"[^\s,\[\]]+", lambda number: json.dumps(number[0]), nested)
-    with suppress(ValueError):
-        if max(accumulate((mark == "[") - (mark == "]") for mark in text)) <= MAX_DEPTH:
-            return json.loads(nested if "[" in text or "," not in nested else f"[{nested}]")
-    raise InputError(f"{quoted(text)} is not a number or an array: write it like 1.5 or [1.0, 2.0]")

@@ -21,6 +21,8 @@ _ALTERNATIVES = (("cov", "std"), ("pf", "beta", "pf_per_hour"))
 def find_target(name: str, study: Study, models: Models, origin: str) -> Location:
     if name in models.variables:
         return ("inputs", name)
+    if name in models.discrete_inputs:
+        raise LocatedError(f"{origin}: '{name}' is discrete, so it cannot be swept: run each value with --set")
     targets: dict[str, Location] = {setting: (setting,) for setting in _SETTINGS}
     for section, keys in _KEYS.items():
         targets |= {f"{entry}.{key}": (section, entry, key) for entry in getattr(study, section) for key in keys}
@@ -57,5 +59,6 @@ def with_assignments(source: Source, assignments: list[str], study: Study, model
             raise LocatedError(f"{origin}: write it as NAME=VALUE, like data:mission:payload=3kg")
         if seen.setdefault(name, value) != value:
             raise LocatedError(f"{origin}: '{name}' is set twice: keep one")
-        source = with_target(source, find_target(name, study, models, origin), value, origin)
+        target = ("inputs", name) if name in models.discrete_inputs else find_target(name, study, models, origin)
+        source = with_target(source, target, value, origin)
     return source

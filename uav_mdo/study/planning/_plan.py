@@ -86,9 +86,11 @@ def make_plan(source: Source, models: Models, plan_analyses: Callable[[Plan], No
     source = replace(source, origins={**source.origins, **origins})
     plan = Plan(source, study, models, optimizes=wanted, values=from_file.values, warnings=from_file.warnings)
     _check_scope(plan)
+    _check_discrete(plan)
     for name, amount in study.inputs.items():
-        with source.at("inputs", name):
-            plan.values[name] = input_value(amount, find_input(name, models.variables))
+        if name not in models.discrete_inputs:  # those are built into the models
+            with source.at("inputs", name):
+                plan.values[name] = input_value(amount, find_input(name, models.variables))
     for name in study.design:
         with source.at("design", name):
             _add_design_variable(plan, name)
@@ -113,6 +115,16 @@ def _check_scope(plan: Plan) -> None:
         raise plan.source.error(("scope",), "'limit_model' already says what sees the draws: keep one of the two")
     if scope is not None and scope not in known:
         raise plan.source.error(("scope",), f"the model has no subsystem '{scope}'; {nearest_hint(scope, known)}")
+
+
+def _check_discrete(plan: Plan) -> None:
+    models = plan.models
+    for section in ("inputs", "design", "random", "constraints", "limits"):
+        for name in getattr(plan.study, section).keys() & {*models.main.discrete, *models.flown.discrete}:
+            if section != "inputs":
+                raise plan.source.error((section, name), f"'{name}' is discrete: name a continuous variable")
+            if name not in models.discrete_inputs:
+                raise plan.source.error((section, name), f"'{name}' is discrete, and the model sets it: remove it")
 
 
 def _add_design_variable(plan: Plan, name: str) -> None:
@@ -275,6 +287,11 @@ def _check_output_file(plan: Plan) -> None:
         for cause, names in left_out.items()
         if names
     ]
+    if deep := [quoted(each.name) for each in variables if each.value.ndim > 2 and each.value.size > 1]:
+        cause = "FAST-OAD reads two dimensions at most"
+        plan.warnings.append(
+            f"{plan.study.output_file} holds these as tables of rows, since {cause}: {listed(deep, 8)}."
+        )
 
 
 def _check_design(plan: Plan) -> None:

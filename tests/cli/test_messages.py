@@ -1,0 +1,83 @@
+"""A newcomer's mistakes get a message that names the real one."""
+
+import errno
+import io
+from contextlib import redirect_stderr, redirect_stdout
+from unittest import mock
+
+import pytest
+
+from tests.cli.shell import refusal, uav_mdo, write_study
+from uav_mdo._errors import nearest_hint
+from uav_mdo.cli import main
+from uav_mdo.report.terminal._summary import _cost_of_reliability
+from uav_mdo.study import shipped_studies
+
+
+def quadrotor(old, new):
+    return write_study(shipped_studies()["quadrotor"].read_text(), replace={old: new})
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("limit_model:", "#", "the study has no 'limit_model'"),
+        ("data:rotor:solidity:", "data:motor:mass_per_power:", "only the sizing model has"),
+        ("data:margin:energy:", "data:weight:battery:", "move it to 'constraints'"),
+        ("data:margin:energy:", "data:margin:enrgy:", "did you mean 'data:margin:energy'"),
+        ("cov: 0.2}", "spread: 0.002}", "std"),
+        ("pf: 1e-3", "pf: 10^-3", "write the number, 0.001"),
+        ("pf: 1e-3", "pf: 99.9", "for a reliability of 99.9 %, give 0.001"),
+        ("payload: 2 kg", "payload:2 kg", "line 5: this is not valid YAML: put a space after the colon"),
+        ("range: 50 km", "range:50 km", "line 6: this is not valid YAML: put a space after the colon"),
+        ("minimize: ", "minimize:", "line 11: this is not valid YAML: put a space after the colon"),
+        ("{law: lognormal, cov: 0.2}", r'{data: "C:\Users\me\cd.csv", column: cd}', "Windows path in single quotes"),
+        ("{law: lognormal, cov: 0.2}", r'{data: "D:\data\cd.csv", column: cd}', "Windows path in single quotes"),
+        ("{law: lognormal, cov: 0.2}", r'{data: "runs\new.csv", column: cd}', "Windows path in single quotes"),
+    ],
+)
+def test_the_real_mistake_is_named(old, new, message):
+    assert message in refusal("check", quadrotor(old, new))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "mend"), [("pf: 1e-3", "pf: 0.999", "give pf 0.001"), ("cov: 0.2}", "cov: 20}", "give 0.2")]
+)
+def test_an_implausible_value_gets_a_warning(old, new, mend):
+    outcome = uav_mdo("check", quadrotor(old, new))
+    assert (outcome.status, outcome.err.count("warning: "), mend in outcome.err) == (0, 1, True)
+
+
+def test_a_shared_path_does_not_make_a_name_near():
+    known = ["data:rotor:speed", "data:rotor:radius"]
+    assert nearest_hint("data:rotor:mass", known).startswith("choose from")
+    assert nearest_hint("data:roter:speed", known) == "did you mean 'data:rotor:speed'?"
+
+
+def test_a_full_standard_output():
+    class Full(io.StringIO):
+        def write(self, text):
+            super().write(text)
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with (
+        mock.patch("uav_mdo.results._folder._page", return_value=b""),
+        redirect_stdout(Full()),
+        redirect_stderr(io.StringIO()) as said,
+    ):
+        assert main(["run", str(write_study()), "--json"]) == 2
+    assert said.getvalue().endswith(
+        "error: standard output cannot be written (No space left on device), so it is incomplete\n"
+    )
+
+
+def test_rounding_is_no_cost_of_reliability():
+    objective = {"value": 2 - 4.872e-9, "sense": "minimize", "units": "kg"}
+    results = {
+        "status": "optimal",
+        "objective": objective,
+        "deterministic": {"objective": 2.0},
+        "random": 1,
+        "limits": 1,
+    }
+    assert _cost_of_reliability(results).startswith("Reliability costs nothing")
