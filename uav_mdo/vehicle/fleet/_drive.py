@@ -1,4 +1,4 @@
-"""Motors and speed controllers: their losses, which follow the hover torque, and their ratings, which follow the need.
+"""Motors and speed controllers: their losses, which follow the propeller, and their ratings, which follow the need.
 
 A motor can be wound for any voltage with the same mass and losses, so the number of cells moves only Kv and the amps.
 """
@@ -13,16 +13,18 @@ from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable
 
 LOSS_CHOICE = {
-    "usual_ratio": f.USUAL_TORQUE_RATIO,
+    "diameter": m.DIAMETER,
+    "matched_diameter": f.MATCHED_DIAMETER,
+    "match_exponent": f.MATCH_EXPONENT,
+    "least_ratio": f.LEAST_TORQUE_RATIO,
     "reference_peak": m.PEAK_TORQUE_REF,
     "reference_friction": m.FRICTION_REF,
     "reference_resistance": m.RESISTANCE_REF,
     "reference_kv": m.KV_REF,
 }
 AVIONICS_CHOICE = {
-    "avionics_size": f.AVIONICS_SIZE,
     "reference_power": f.AVIONICS_POWER_REF,
-    "avionics_exponent": f.AVIONICS_EXPONENT,
+    "half_power_at": f.HALF_POWER_AT,
     "given_power": f.GIVEN_AVIONICS_POWER,
 }
 LOSSES = {"copper": f.COPPER_LOSS, "friction": m.FRICTION}
@@ -31,13 +33,17 @@ DRIVE = {**LOSSES, **LOADS, "avionics_power": f.AVIONICS_POWER}
 
 
 def usual_losses(v: Values, hover_torque: Any) -> tuple[Any, Any]:
-    """Copper loss over torque squared, and friction torque, scaled from a reference motor (Budinger et al., 2020)."""
-    length = (v.usual_ratio * hover_torque / v.reference_peak) ** (1 / 3.5)
+    """Copper loss over torque squared, and friction torque, of the motor that usually turns such a propeller.
+
+    It is larger if the load asks for that. Both scale with the motor's length from a reference one (Budinger et al., 2020).
+    """
+    for_propeller = (v.diameter / v.matched_diameter) ** v.match_exponent
+    length = envelope([for_propeller, v.least_ratio * hover_torque / v.reference_peak]) ** (1 / 3.5)
     return v.reference_resistance * v.reference_kv**2 / length**5, v.reference_friction * length**3
 
 
 def avionics_power(v: Values, mass: Any) -> Any:
-    return given_or(v.given_power, v.reference_power * (mass / v.avionics_size) ** v.avionics_exponent)
+    return given_or(v.given_power, v.reference_power * mass / (mass + v.half_power_at))
 
 
 def no_load_speed(v: Values, speed: Any, torque: Any) -> Any:

@@ -13,7 +13,6 @@ from uav_mdo.vehicle.fleet import _drive as drive
 from uav_mdo.vehicle.fleet import _pack as pack
 from uav_mdo.vehicle.fleet._base import FleetEquations, given_or
 from uav_mdo.vehicle.fleet._flight import ENERGY_LUCK, energy_used
-from uav_mdo.vehicle.fleet._limits import speed_used
 from uav_mdo.vehicle.fleet._rotor import BLADE_CHOICE, BLADES, ROTOR, choose_blades, rotor_state
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
@@ -24,7 +23,7 @@ _BODY = {
     "mass": m.MTOW,
     "gravity": m.GRAVITY,
     "reserve": f.RESERVE,
-    "speed_limit": m.SPEED_LIMIT,
+    "tip_limit": f.TIP_LIMIT,
     "max_rate": f.MAX_RATE,
 }
 _PARTS = {
@@ -47,7 +46,7 @@ def _throttle(v: Values, speed: Any, torque: Any) -> Any:
 def _demands(v: Values, speed: Any, torque: Any) -> list[Any]:
     """The share used of the propeller's speed, the battery's power and the throttle."""
     rate = pack.drain(v, drive.battery_power(v, speed, torque)) / v.label
-    return [speed_used(v, speed), rate / v.max_rate, _throttle(v, speed, torque)]
+    return [speed * v.diameter / (2 * v.tip_limit), rate / v.max_rate, _throttle(v, speed, torque)]
 
 
 def _can_fly(v: Values, speed: Any, torque: Any) -> Any:
@@ -95,7 +94,7 @@ class UsualParts(FleetEquations):
         known = dict(vars(given))
         v = Values(known)
         known["rated"] = given_or(v.given_rated, v.mass)
-        known["pitch"], known["blade_drag"] = choose_blades(v, v.rated)
+        known["pitch"], known["blade_drag"] = choose_blades(v)
         known["avionics_power"] = drive.avionics_power(v, v.rated)
         hover, takeoff = _hovering(v, v.rated), _hovering(v, v.thrust_to_weight * v.rated)
         copper, friction = drive.usual_losses(v, hover[1])
@@ -129,7 +128,7 @@ def _obstacle(v: Values, speed: Any, torque: Any) -> str:
     if tips > 1:
         return (
             f"the tips of its {v.diameter[0]:.3g} m propellers would move at {speed[0] * v.diameter[0] / 2:.0f} m/s, "
-            f"and the limit is {np.pi * v.speed_limit[0]:.0f} m/s; check the mass, the diameter and their units"
+            f"and the limit is {v.tip_limit[0]:.0f} m/s; check the mass, the diameter and their units"
         )
     if rate > 1:
         return (

@@ -18,7 +18,7 @@ from uav_mdo.vehicle.variables._declaration import Variable
 _SHARED = {"diameter": m.DIAMETER, "speed_limit": m.SPEED_LIMIT, "rate": f.C_RATING, "max_rate": f.MAX_RATE}
 
 
-def speed_used(v: Values, speed: Any) -> Any:
+def _speed_used(v: Values, speed: Any) -> Any:
     return speed * v.diameter / (2 * np.pi * v.speed_limit)
 
 
@@ -60,7 +60,7 @@ class Constraints(FleetEquations):
             1 - v.energy / v.usable,
             1 - v.rate / v.max_rate,
             1 - envelope(v.cutoff / v[voltage] for voltage in self._lasting),
-            1 - speed_used(v, envelope(v[regime.speed] for regime in self.vehicle.regimes)),
+            1 - _speed_used(v, envelope(v[regime.speed] for regime in self.vehicle.regimes)),
             1 - v.span / v.max_span,
             1 - v.mass / v.max_mass,
         ]
@@ -107,7 +107,7 @@ class RatingMargins(FleetEquations):
             1 - no_load_speed(v, speed, torque) / (v.kv * v.cells * v[regime.cell_voltage]),
             smallest([1 - v.kv * (torque + v.friction) / v.current, 1 - v.rate / v.max_rate]),
             1 - torque / (v.rated if lasts(regime) else v.peak),
-            1 - speed_used(v, speed),
+            1 - _speed_used(v, speed),
         ]
 
 

@@ -12,13 +12,9 @@ from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable
 
 BLADE_CHOICE = {
-    "gravity": m.GRAVITY,
-    "rotors": m.ROTORS,
     "diameter": m.DIAMETER,
-    "standard_density": m.STANDARD_DENSITY,
-    "viscosity": f.VISCOSITY,
-    "reference_reynolds": f.REYNOLDS_REF,
-    "reynolds_exponent": f.REYNOLDS_EXPONENT,
+    "laminar_diameter": f.BLADE_SIZE,
+    "laminar_exponent": f.LAMINAR_EXPONENT,
     "reference_drag": f.BLADE_DRAG_REF,
     "reference_pitch": f.PITCH_REF,
     "given_pitch": f.GIVEN_PITCH,
@@ -38,14 +34,13 @@ ROTOR = {
 }
 
 
-def choose_blades(v: Values, mass: Any) -> tuple[Any, Any]:
-    """The pitch ratio and the mean drag coefficient of the blades, for a vehicle of this mass.
+def choose_blades(v: Values) -> tuple[Any, Any]:
+    """The pitch ratio and the mean drag coefficient of the blades.
 
-    Drag is a part that grows as rotors shrink plus a part in lift squared. Hover takes least power where the second is
+    Drag is a part that grows as the Reynolds number falls plus a part in lift squared. Hover takes least power where the second is
     three times the first, so a small rotor is best at a coarser pitch.
     """
-    reynolds = np.sqrt(mass * v.gravity / v.rotors * v.standard_density) / v.viscosity
-    smallness = (v.reference_reynolds / reynolds) ** v.reynolds_exponent
+    smallness = (1 + (v.laminar_diameter / v.diameter) ** v.laminar_exponent) / 2
     flat, reference = static_coefficients(0.0)[0], static_coefficients(v.reference_pitch)[0]
     best = v.reference_pitch * (reference * np.sqrt(smallness) - flat) / (reference - flat)
     pitch = given_or(v.given_pitch / v.diameter, best)
@@ -87,7 +82,7 @@ class PropellerChoice(FleetEquations):
     def takes(self) -> dict[str, Variable]:
         return {
             **BLADE_CHOICE,
-            "mass": m.ASSUMED_MASS,
+            "rotors": m.ROTORS,
             "reference_mass": m.PROPELLER_MASS_REF,
             "reference_diameter": m.DIAMETER_REF,
             "exponent": f.PROPELLER_EXPONENT,
@@ -97,7 +92,7 @@ class PropellerChoice(FleetEquations):
         return [m.PITCH_RATIO, f.BLADE_DRAG, f.PITCH, m.PROPELLERS_MASS]
 
     def evaluate(self, v: Values) -> list[Any]:
-        pitch, drag = choose_blades(v, v.mass)
+        pitch, drag = choose_blades(v)
         mass = v.rotors * v.reference_mass * (v.diameter / v.reference_diameter) ** v.exponent
         return [pitch, drag, pitch * v.diameter, mass]
 

@@ -95,8 +95,7 @@ class Masses(FleetEquations):
             "channel": m.CHANNEL_MASS,
             "least": f.LEAST_AVIONICS,
             "reference": f.AVIONICS_MASS_REF,
-            "size": f.AVIONICS_SIZE,
-            "exponent": f.AVIONICS_EXPONENT,
+            "half_mass_at": f.HALF_MASS_AT,
             "battery": m.BATTERY_MASS,
             "spares": m.SPARES_MASS,
             **by_name(_DRY_PARTS),
@@ -106,7 +105,7 @@ class Masses(FleetEquations):
         return [m.PAYLOAD_MASS, m.AVIONICS_MASS, f.DRY_MASS, m.EMPTY_MASS, m.MTOW, m.CLOSURE_MARGIN]
 
     def evaluate(self, v: Values) -> list[Any]:
-        usual = (v.least**4 + (v.reference * (v.assumed / v.size) ** v.exponent) ** 4) ** 0.25
+        usual = v.least + v.reference * v.assumed / (v.assumed + v.half_mass_at)
         avionics = usual + v.equipment + (self.vehicle.redundancy.channels - 1) * v.channel
         dry = avionics + sum(v[part] for part in _DRY_PARTS)
         empty = dry + v.battery + v.spares

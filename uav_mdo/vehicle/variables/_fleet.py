@@ -1,7 +1,6 @@
 """The variables that the multirotor's fleet calibration adds, and the defaults that it changes.
 
-An input named `given_...` replaces the model's own choice when it is above 0. Computed defaults describe the vehicle
-sized at the defaults.
+An input named `given_...` replaces the model's own choice when it is above 0.
 """
 
 from dataclasses import replace
@@ -12,17 +11,20 @@ from uav_mdo.vehicle.variables._declaration import Variable, computed, part_mass
 
 # benchmarks/fleet_fit.py finds these from real vehicles, and a test holds them to it.
 FITTED = {
-    "data:propeller:reference:drag_coefficient": 0.03,
-    "data:propeller:coaxial_loss": 0.13,
-    "data:propeller:wake_share": 0.5,
-    "data:airframe:drag_coefficient": 1.0,
-    "data:battery:delivered_share": 0.92,
-    "data:battery:reference:specific_energy": 250.0,
-    "data:battery:reference:hover_power": 2000.0,
-    "data:motor:reference:mass": 0.35,
-    "data:airframe:body_share": 0.1,
-    "data:airframe:body_ratio": 2.0,
-    "data:avionics:reference:mass": 0.4,
+    "data:propeller:reference:drag_coefficient": 0.0335,
+    "data:propeller:coaxial_loss": 0.16,
+    "data:propeller:wake_share": 0.55,
+    "data:airframe:drag_coefficient": 0.919,
+    "data:motor:reference:resistance": 0.0179,
+    "data:avionics:reference:power": 25.2,
+    "data:battery:delivered_share": 0.919,
+    "data:battery:reference:specific_energy": 264.0,
+    "data:battery:reference:hover_power": 1780.0,
+    "data:motor:reference:mass": 0.384,
+    "data:airframe:body_share": 0.0882,
+    "data:airframe:body_ratio": 1.15,
+    "data:avionics:reference:mass": 1.12,
+    "data:avionics:half_mass_at": 2.65,
 }
 
 
@@ -60,25 +62,28 @@ MAX_SPAN = _positive("airframe:max_span", "m", 10.0, "Greatest span allowed, ove
 
 GIVEN_DIAMETER = _amount("propeller:given_diameter", "m", 0.0, "Propeller diameter; 0 leaves it to the sizing")
 GIVEN_PITCH = _amount("propeller:given_pitch", "m", 0.0, "Propeller pitch; 0 takes the best for hover")
-VISCOSITY = _positive("environment:viscosity", "Pa*s", 1.79e-5, "Dynamic viscosity of the air")
-REYNOLDS_REF = _positive(
-    "propeller:reference:reynolds", None, 2e5, "Reference rotor's root of thrust times density, over viscosity"
+BLADE_SIZE = _positive("propeller:laminar_diameter", "m", 0.4, "Diameter at which half of blade drag is laminar")
+LAMINAR_EXPONENT = _amount("propeller:laminar_exponent", None, 0.6, "Fall of laminar blade drag with diameter")
+BLADE_DRAG_REF = _positive(
+    "propeller:reference:drag_coefficient", None, None, "Mean blade drag at the laminar diameter"
 )
-REYNOLDS_EXPONENT = _amount("propeller:reynolds_exponent", None, 0.3, "Fall of blade drag with Reynolds number")
-BLADE_DRAG_REF = _positive("propeller:reference:drag_coefficient", None, None, "Reference rotor's mean blade drag")
-PITCH_REF = _positive("propeller:reference:pitch_ratio", None, 0.4, "Reference rotor's best pitch over diameter")
+PITCH_REF = _positive("propeller:reference:pitch_ratio", None, 0.4, "Best pitch ratio at the laminar diameter")
 LIFT_SLOPE = _positive("propeller:lift_slope", "1/rad", 5.7, "Slope of a blade's lift coefficient")
 INDUCED_FACTOR = _positive("propeller:induced_factor", None, 1.15, "Induced power over that of momentum theory")
 EDGEWISE_FACTOR = _amount("propeller:edgewise_factor", None, 4.65, "Growth of profile power with advance ratio squared")
 WAKE_SHARE = _amount(
     "propeller:wake_share", None, None, "Share of forward flight's saving in induced power that is lost", at_most=1
 )
+TIP_LIMIT = _positive("propeller:max_tip_speed", "m/s", 240.0, "Tip speed beyond which no propeller works")
 PROPELLER_EXPONENT = _positive("propeller:mass_exponent", None, 2.4, "Exponent of diameter in a propeller's mass")
 BLADE_DRAG = _result("propeller:drag_coefficient", None, 0.03, "Mean drag coefficient of the blades")
 PITCH = _result("propeller:pitch", "m", 0.15, "Propeller pitch")
 HOVER_LOADING = _result("propeller:disk_loading", "N/m**2", 100.0, "Take-off weight over the area of all propellers")
 
-USUAL_TORQUE_RATIO = _positive("motor:usual_torque_ratio", None, 2.25, "Peak over hover torque of a usual motor")
+MATCHED_DIAMETER = _positive("motor:reference:diameter", "m", 0.69, "Propeller that the reference motor is made for")
+# At 2.8, motors of every size lose the same share in their windings at the same disk loading.
+MATCH_EXPONENT = _positive("motor:torque_exponent", None, 2.8, "Exponent of propeller diameter in a motor's torque")
+LEAST_TORQUE_RATIO = _positive("motor:least_torque_ratio", None, 1.3, "Least peak over hover torque of a usual motor")
 GIVEN_KV = _amount("motor:given_kv", "rpm/V", 0.0, "Speed constant of the real motor; 0 takes a usual one")
 GIVEN_RESISTANCE = _amount("motor:given_resistance", "ohm", 0.0, "Resistance of the real motor; 0 takes a usual one")
 GIVEN_IDLE = _amount("motor:given_no_load_current", "A", 0.0, "No-load current of the real motor; 0 takes a usual one")
@@ -103,7 +108,7 @@ CELL_RESISTANCE_REF = _amount(
     "battery:reference:resistance", "ohm*A*h", 0.052, "Resistance times capacity of a cell built for energy"
 )
 POWER_CELL_RATE = _positive(
-    "battery:reference:rate", "1/h", 5.0, "Discharge rate in hover beyond which cells are built for less resistance"
+    "battery:reference:rate", "1/h", 6.0, "Discharge rate in hover beyond which cells are built for less resistance"
 )
 SPECIFIC_ENERGY_REF = _positive(
     "battery:reference:specific_energy", "W*h/kg", None, "Label energy per mass of a pack that is drained slowly"
@@ -120,11 +125,11 @@ CELL_RESISTANCE = _result("battery:cell:resistance", "ohm*A*h", 0.05, "Resistanc
 FULL_ENERGY = _result("battery:full_energy", "W*h", 460.0, "Energy that the battery holds for flight, with the reserve")
 LOADED_VOLTAGE = _result("battery:loaded_voltage", "V", 19.0, "Least voltage of the battery under load")
 
-AVIONICS_SIZE = _positive("avionics:reference:takeoff_mass", "kg", 3.7, "Take-off mass of the reference avionics")
-AVIONICS_POWER_REF = _amount("avionics:reference:power", "W", 13.0, "Power of the reference avionics")
-AVIONICS_MASS_REF = _amount("avionics:reference:mass", "kg", None, "Mass of the reference avionics, with their housing")
-AVIONICS_EXPONENT = _amount("avionics:exponent", None, 0.4, "Exponent of take-off mass in avionics' power and mass")
-LEAST_AVIONICS = _amount("avionics:least_mass", "kg", 0.1, "Mass of the lightest avionics, with their housing")
+AVIONICS_POWER_REF = _amount("avionics:reference:power", "W", None, "Power of a large vehicle's avionics")
+HALF_POWER_AT = _positive("avionics:half_power_at", "kg", 0.2, "Take-off mass at which avionics draw half that power")
+AVIONICS_MASS_REF = _amount("avionics:reference:mass", "kg", None, "Mass of a large vehicle's avionics and housing")
+HALF_MASS_AT = _positive("avionics:half_mass_at", "kg", None, "Take-off mass at which avionics have half that mass")
+LEAST_AVIONICS = _amount("avionics:least_mass", "kg", 0.03, "Mass that avionics have beyond that, however small")
 GIVEN_AVIONICS_POWER = _amount("avionics:given_power", "W", 0.0, "Power of the avionics; 0 takes the usual")
 AVIONICS_POWER = _result("avionics:power", "W", 15.0, "Power of the avionics")
 
@@ -173,7 +178,7 @@ _CHANGED = [
     replace(m.TORQUE_RATIO, default=1.1, description="Motor's torque rating over the greatest need"),
     replace(m.VOLTAGE_RATIO, default=1.05, description="Battery's least voltage over the motor's greatest need"),
     replace(m.ESC_RATIO, default=1.2, description="Speed controller's current rating over the greatest need"),
-    replace(m.SPEED_LIMIT, default=60.0),
+    replace(m.SPEED_LIMIT, default=50.0),
     replace(m.CHANNEL_MASS, default=0.05),
     replace(m.BODY_RATIO, description="Mass of the arms' joints and mounts, over that of the arms"),
     replace(
@@ -186,5 +191,5 @@ _CHANGED = [
 ]
 RECALIBRATED = {
     each.name: replace(each, default=FITTED.get(each.name, each.default))
-    for each in (m.COAXIAL_LOSS, m.DRAG_COEFFICIENT, m.MOTOR_MASS_REF, *_CHANGED)
+    for each in (m.COAXIAL_LOSS, m.DRAG_COEFFICIENT, m.MOTOR_MASS_REF, m.RESISTANCE_REF, *_CHANGED)
 }
