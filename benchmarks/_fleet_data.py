@@ -56,7 +56,7 @@ def logged_flights(*keys: str) -> dict[tuple, list[SimpleNamespace]]:
 
 
 def weighed_vehicles() -> list[SimpleNamespace]:
-    """Each vehicle whose battery's mass is known, at the loading that serves as its mission, or else at its greatest."""
+    """Each vehicle whose battery's mass is known, at its mission's loading, or else at its greatest."""
     heaviest = {}
     for row in sorted(read("multirotors.csv"), key=lambda row: (bool(row.sizing), row.mass_kg)):
         if row.battery_kg:

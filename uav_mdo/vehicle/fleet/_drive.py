@@ -35,7 +35,8 @@ DRIVE = {**LOSSES, **LOADS, "avionics_power": f.AVIONICS_POWER}
 def usual_losses(v: Values, hover_torque: Any) -> tuple[Any, Any]:
     """Copper loss over torque squared, and friction torque, of the motor that usually turns such a propeller.
 
-    It is larger if the load asks for that. Both scale with the motor's length from a reference one (Budinger et al., 2020).
+    It is larger if the load asks for that. Both scale with its length from a reference motor
+    (Budinger et al., 2020).
     """
     for_propeller = (v.diameter / v.matched_diameter) ** v.match_exponent
     length = envelope([for_propeller, v.least_ratio * hover_torque / v.reference_peak]) ** (1 / 3.5)

@@ -37,8 +37,8 @@ ROTOR = {
 def choose_blades(v: Values) -> tuple[Any, Any]:
     """The pitch ratio and the mean drag coefficient of the blades.
 
-    Drag is a part that grows as the Reynolds number falls plus a part in lift squared. Hover takes least power where the second is
-    three times the first, so a small rotor is best at a coarser pitch.
+    Drag is a part that grows as the Reynolds number falls plus a part in lift squared. Hover takes least power
+    where the second is three times the first, so a small rotor is best at a coarser pitch.
     """
     smallness = (1 + (v.laminar_diameter / v.diameter) ** v.laminar_exponent) / 2
     flat, reference = static_coefficients(0.0)[0], static_coefficients(v.reference_pitch)[0]
