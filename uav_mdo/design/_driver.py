@@ -19,6 +19,7 @@ from uav_mdo.design._wiring import DesignWiring, is_own_constraint
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._shifted_problem import Target
 from uav_mdo.design.sora._solve import Settings, solve
+from uav_mdo.design.sora._verification import Sampling, check_verify_confidence, check_verify_cov
 from uav_mdo.evaluation import (
     Method,
     ModelBuilder,
@@ -52,7 +53,9 @@ class DriverOptions(TypedDict, total=False):
     limits: AnyLimit | Iterable[Any] | None
     scope: str | None
     verify: str
-    verify_method: str
+    verify_method: str | None
+    verify_cov: float
+    verify_confidence: float | None
     verify_max_calls: int
     capacity: Iterable[str] | None
     seed: int
@@ -82,8 +85,14 @@ class SORADriver(WholeModelDriver):
         The subsystem that alone sees the draws. By default the whole model does.
     verify : {"correct", "check", "off"}, default "correct"
         "check" samples the design that FORM gives, and "correct" also moves it until it meets its targets.
-    verify_method : str, default "auto"
-        The sampler of that check: any of those of `assess`.
+    verify_method : str, optional
+        The sampler of that check: any of those of `assess`. Left out, it is "frugal" for a model that is run point by
+        point, and "auto", which searches harder for other ways to fail, for one that takes batches.
+    verify_cov : float, default 0.02
+        The precision of the check, as the coefficient of variation of pf.
+    verify_confidence : float, optional
+        Makes each target a ceiling, which the upper bound of pf at this confidence must meet. Without it, pf may lie
+        on either side of its target, within the check's error.
     verify_max_calls : int, default 200000
         The most model runs for one sampling of one limit.
     capacity : list of str, optional
@@ -157,7 +166,14 @@ class SORADriver(WholeModelDriver):
             check_valid=_check_verify,
             desc="'correct': sample, and move the design to meet its targets. 'check': sample. 'off': FORM only.",
         )
-        declare("verify_method", default="auto", desc="The sampler of the check: any of those of `assess`.")
+        declare("verify_method", default=None, desc="The check's sampler; by default 'frugal', or 'auto' for batches.")
+        declare("verify_cov", default=0.02, check_valid=check_verify_cov, desc="The precision of the check.")
+        declare(
+            "verify_confidence",
+            default=None,
+            check_valid=check_verify_confidence,
+            desc="Makes each target a ceiling, which the upper bound of pf at this confidence must meet.",
+        )
         declare("capacity", default=None, desc="For the samplers 'separable' and 'active': the cheap random inputs.")
         declare("seed", default=0, check_valid=partial(whole_number, least=0), desc="Seed of the sampling.")
         declare(
@@ -211,7 +227,10 @@ class SORADriver(WholeModelDriver):
         seed, cycles, calls = (int(self.options[name]) for name in ("seed", "max_cycles", "verify_max_calls"))
         method = Method(self.options["verify_method"], self.options["capacity"])
         method.check_for_design([target.evaluator for target in targets])
-        return Settings(self.options["verify"], seed, cycles, calls, method, on_cycle, self._on_sampling)
+        sampling = Sampling(method, calls, self.options["verify_cov"], self.options["verify_confidence"])
+        if sampling.confidence is not None and self.options["verify"] == "off":
+            raise InputError("verify_confidence needs the sampled check, but verify is 'off'")
+        return Settings(self.options["verify"], seed, cycles, sampling, on_cycle, self._on_sampling)
 
     def _on_sampling(self, limit: str, calls: int, cov: float | None) -> None:
         _log.debug("sampling %s: %d runs, CoV %s", limit, calls, cov)

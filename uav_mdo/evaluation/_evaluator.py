@@ -2,13 +2,15 @@
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError
 from uav_mdo.evaluation._limit_columns import LimitColumns
-from uav_mdo.evaluation._model_function import ModelFunction
+from uav_mdo.evaluation._model_function import FIRST_BATCH, ModelFunction
 from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._variables import ModelVariables, Selection, Variable, split_by_name
@@ -138,6 +140,21 @@ class Evaluator:
         view.base = self.base.copy()
         view.base[self._settings.positions] = self._settings.to_source(setting)
         return view
+
+    def eased(self, allowances: Floats) -> "Evaluator":
+        """A view whose margins are larger by these amounts."""
+        view = copy.copy(self)
+        view._margins = replace(self._margins, constant=self._margins.constant - self._margins.sign * allowances)
+        return view
+
+    def takes_batches(self) -> bool:
+        """Whether many draws go through the model in one run. Finding out may cost a first small batch."""
+        physical = self.map.to_physical(np.random.default_rng(0).standard_normal((FIRST_BATCH, self.dimension)))
+        return self.function.takes_batches(self.base, self._draws.positions, self._draws.to_source(physical))
+
+    def run_ahead(self, u: Floats) -> None:
+        """With workers, run these points side by side, for `value` and `gradient` to find."""
+        self.function.run_ahead(partial(self.value, point) for point in u)
 
     def gradient_in_setting(self, u: Floats | None) -> Floats:
         return self.gradient_in_base(u, self._settings.positions) / self._settings.factor

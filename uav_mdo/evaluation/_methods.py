@@ -1,6 +1,7 @@
 """Choosing the method for an event. Those for costly models need more of the evaluator than its margins."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from uav_mdo._errors import InputError, nearest_hint
@@ -34,11 +35,15 @@ _OPTIONS: dict[str, dict[str, tuple | int]] = {
 
 
 class Method:
-    """A method by name, with its checked arguments. Active learning keeps its runs for other events of one design."""
+    """A method by name, with its checked arguments. Active learning keeps its runs for other events of one design.
+
+    The name None leaves the choice to `for_model`.
+    """
 
     def __init__(
-        self, name: str = "auto", capacity: Iterable[str] | None = None, options: Mapping[str, Any] | None = None
+        self, name: str | None = "auto", capacity: Iterable[str] | None = None, options: Mapping[str, Any] | None = None
     ) -> None:
+        self._is_open, name = name is None, "frugal" if name is None else name
         known = [*METHODS, *_OPTIONS]
         if not isinstance(name, str) or name not in known:
             raise InputError(f"method '{name}' is not known: {nearest_hint(name, known)}")
@@ -50,6 +55,10 @@ class Method:
     @property
     def is_for_costly_models(self) -> bool:
         return self.name in _OPTIONS
+
+    def for_model(self, evaluator: Evaluator) -> "Method":
+        """Where runs come in batches they are cheap, and the thorough method is the better buy."""
+        return Method("auto") if self._is_open and evaluator.takes_batches() else self
 
     def check(self, evaluators: Sequence[Evaluator]) -> None:
         """Refuse a capacity that does not fit the random inputs, before any run."""
@@ -68,7 +77,7 @@ class Method:
     def estimate(self, evaluator: Evaluator, event: Event, **keywords: Any) -> Probability:
         """The probability of `event`. The keywords are those of the reliability package's `estimate`."""
         if not self.is_for_costly_models:
-            return estimate(evaluator, event, method=self.name, **keywords)
+            return _with_cheaper_way(estimate(evaluator, event, method=self.name, **keywords), self.name)
         if self.name == "active" and keywords.get("samples") is not None:
             raise InputError("samples has no meaning for method='active'; bound its runs with max_calls")
         return estimate(evaluator, event, method=self.name, run=lambda job: self._run(evaluator, job), **keywords)
@@ -90,6 +99,13 @@ class Method:
         if capacity is None or capacity.cheap is None or not 0 < len(capacity.entries) < job.dimension:
             return Space(job, runs, evaluator.map.to_physical)
         return SeparatedSpace(job, runs, evaluator.map.to_physical, CapacityResponse(job, capacity))
+
+
+def _with_cheaper_way(result: Probability, method: str) -> Probability:
+    if method in ("frugal", "form", "sorm"):
+        return result
+    advice = "raise max_calls or cov, or use method='frugal', which often needs only a hundred runs"
+    return replace(result, reason=result.reason.replace("raise max_calls", advice))
 
 
 def _checked_capacity(method: str, capacity: Iterable[str] | None) -> tuple[str, ...]:

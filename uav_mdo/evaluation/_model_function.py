@@ -24,7 +24,7 @@ from uav_mdo.reliability import BudgetSpentError
 _log = logging.getLogger(__name__)
 _CACHED_NUMBERS = 2e7
 _CACHED_POINTS = 4096
-_FIRST_BATCH = 16
+FIRST_BATCH = 16
 _ROUNDING, _SOLVED_TO = 1e-15, 1e-11  # of an output's size: in its value, and in a derivative from a linear solve
 _NODES_CHECKED = [0, 7, 15]
 _FEWEST_SHARED_CHUNKS = 4
@@ -155,9 +155,15 @@ class ModelFunction:
         rest = values[sum(map(len, checked)) :]
         largest = len(rest) if self._batches_checked else 1
         if self._engine.is_shared:
-            largest = min(largest, max(len(rest) // _FEWEST_SHARED_CHUNKS, _FIRST_BATCH))
+            largest = min(largest, max(len(rest) // _FEWEST_SHARED_CHUNKS, FIRST_BATCH))
         parts = [*checked, *self._run_in_chunks(base, varying, rest, largest)]
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, self.outputs.size)), *parts])
+
+    def takes_batches(self, base: Floats, varying: Indices, values: Floats) -> bool:
+        """Whether `values` runs many points at a time. These points are run only if that has yet to be tried."""
+        if self._batches is not None and not self._batches_checked:
+            self._check_batches(base, varying, values)
+        return self._batches is not None and self._batches.largest(FIRST_BATCH, varying) == FIRST_BATCH
 
     def run_ahead(self, jobs: Iterable[Callable[[], object]]) -> None:
         """With workers, fill the cache with the runs that these independent jobs will ask for, side by side.
@@ -225,7 +231,7 @@ class ModelFunction:
     def _check_batches(self, base: Floats, varying: Indices, values: Floats) -> list[Floats]:
         """Run a first small batch, and some of its points singly: nodes may be coupled, as time steps are."""
         assert self._batches is not None
-        size, done = _FIRST_BATCH, list[Floats]()
+        size, done = FIRST_BATCH, list[Floats]()
         while not self._batches_checked and (left := len(values) - size * len(done)) >= size:
             if self.calls + left + len(_NODES_CHECKED) > self.call_limit or self._batches.largest(size, varying) < size:
                 break

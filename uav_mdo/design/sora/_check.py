@@ -1,14 +1,15 @@
 """What is known of one target at a design: by FORM, and by sampling."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from uav_mdo._arrays import Floats
 from uav_mdo.design.sora._loop import Loop
 from uav_mdo.design.sora._shifted_problem import Target
-from uav_mdo.reliability import Probability, find_design_point, series_index
+from uav_mdo.reliability import Answer, Probability, find_design_point, series_index
 
 _STANDARD_ERRORS = 4.0
 _NEARLY_ACTIVE = 1e-3  # in beta
@@ -25,21 +26,51 @@ class TargetCheck:
     design_point: Floats | None
     sampled: Probability | None = None
     calls: int = 0
+    confidence: float | None = None  # if given, the target is a ceiling
+    lines: Answer | None = field(default=None, compare=False)
 
     @property
     def goal_pf(self) -> float:
         return float(ndtr(-self.target.goal))
 
     @property
+    def by_lines(self) -> bool:
+        return self.lines is not None and self.lines.probability is not None
+
+    @property
+    def upper(self) -> float:
+        """The upper end of the interval; or, with a `confidence`, the one-sided bound at that confidence."""
+        sampled = self.sampled
+        if sampled is None or sampled.interval is None:
+            return np.inf
+        if self.confidence is None:
+            return sampled.interval[1]
+        if not sampled.pf > 0:
+            return sampled.interval[1] * max(np.log1p(-self.confidence) / np.log(0.025), 1.0)
+        return sampled.pf * (sampled.interval[1] / sampled.pf) ** float(ndtri(self.confidence) / ndtri(0.975))
+
+    def aim(self, cov: float, attempt: int) -> float:
+        """The pf to correct towards. Under a ceiling it leaves room for the next check's error, more at each try."""
+        if self.confidence is None or self.sampled is None:
+            return self.goal_pf
+        error = min(max(self.sampled.cov or 0.0, 0.75 * cov), 1.5 * cov)
+        return self.goal_pf * float(np.exp(-error * (1.06 * ndtri(self.confidence) + 1 + attempt / 2)))
+
+    @property
     def surplus(self) -> int:
         """+1 if sampling shows the design safer than its target, -1 if less safe, 0 if it cannot tell them apart."""
+        return self.surplus_beyond(_STANDARD_ERRORS)
+
+    def surplus_beyond(self, standard_errors: float) -> int:
         sampled = self.sampled
         if sampled is None or not sampled.pf > 0:
             return 0
         error = sampled.pf * (sampled.cov or 0.0)
-        return (
-            int(np.sign(self.goal_pf - sampled.pf)) if abs(sampled.pf - self.goal_pf) > _STANDARD_ERRORS * error else 0
-        )
+        if self.confidence is not None and sampled.converged:
+            room = self.goal_pf - self.upper
+            return -1 if room < 0 else int(room > max((standard_errors + 2) * error, 0.06 * self.goal_pf))
+        is_clear = abs(sampled.pf - self.goal_pf) > standard_errors * error
+        return int(np.sign(self.goal_pf - sampled.pf)) if is_clear else 0
 
     @property
     def why_unconfirmed(self) -> str:
@@ -49,17 +80,18 @@ class TargetCheck:
             return ""
         if self.surplus < 0:
             failed = f", with {sampled.failed_runs} failed runs counted as failures" if sampled.failed_runs else ""
-            return f"sampling gives pf = {sampled.pf:.3g} against the target {self.goal_pf:.3g}{failed}"
-        if sampled.converged and (sampled.pf > 0 or _upper(sampled) <= self.goal_pf):
+            bound = f", or {self.upper:.3g} at {100 * self.confidence:g} % confidence," if self.confidence else ""
+            return f"sampling gives pf = {sampled.pf:.3g}{bound} against the target {self.goal_pf:.3g}{failed}"
+        if sampled.converged and (sampled.pf > 0 or self.upper <= self.goal_pf):
             return ""
-        if _upper(sampled) <= self.goal_pf and not self.active:
+        if self.upper <= self.goal_pf and not self.active:
             return ""
-        reason = sampled.reason.replace("raise max_calls", "raise verify_max_calls")
-        return f"sampling could not decide ({reason or 'it saw no failure'})"
+        return f"sampling could not decide ({in_driver_terms(sampled.reason) or 'it saw no failure'})"
 
 
-def _upper(sampled: Probability) -> float:
-    return sampled.interval[1] if sampled.interval else np.inf
+def in_driver_terms(reason: str) -> str:
+    """A sampler's advice names the keywords of `assess`."""
+    return re.sub(r"\b(max_calls\b|method=|cov\b)", r"verify_\1", reason)
 
 
 def unsampled_check(loop: Loop, target: Target) -> TargetCheck:
@@ -85,12 +117,12 @@ def unsampled_check(loop: Loop, target: Target) -> TargetCheck:
     )
 
 
-def with_searched_index(check: TargetCheck) -> TargetCheck:
+def with_searched_index(check: TargetCheck, is_rough: bool = False) -> TargetCheck:
     if check.form_is_searched or check.form_beta == -np.inf:
         return check
     evaluator, requirement = check.target.evaluator, check.target.requirement
     points = zip(requirement.columns, requirement.points, strict=True)
-    found = [find_design_point(evaluator, column, point.u) for column, point in points if point.slope > 0]
+    found = [find_design_point(evaluator, column, point.u, is_rough) for column, point in points if point.slope > 0]
     if not found or any(np.isnan(point.beta) for point in found):
         return check
     nearest = min(found, key=lambda point: point.beta)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from uav_mdo.design.sora._check import TargetCheck
+from uav_mdo.design.sora._check import TargetCheck, in_driver_terms
 from uav_mdo.evaluation import Estimate, to_estimate, worst_entry
 from uav_mdo.reliability import Probability
 
@@ -23,7 +23,8 @@ def _estimate(check: TargetCheck) -> Estimate:
     sampled = check.sampled
     points = () if check.design_point is None else (check.design_point,)
     if sampled is not None and sampled.pf > 0:
-        probability = replace(sampled, design_points=sampled.design_points or points)
+        searched = points if check.by_lines else ()  # lines are aimed only roughly
+        probability = replace(sampled, design_points=searched or sampled.design_points or points)
     else:
         reason = "" if check.form_is_searched else "beta is extrapolated from the target point, and may be far off"
         if check.form_beta == np.inf:
@@ -37,4 +38,5 @@ def _estimate(check: TargetCheck) -> Estimate:
             method="form",
             design_points=points,
         )
-    return to_estimate(check.target.evaluator, replace(probability, form_beta=check.form_beta), check.calls)
+    probability = replace(probability, form_beta=check.form_beta, reason=in_driver_terms(probability.reason))
+    return to_estimate(check.target.evaluator, probability, check.calls)

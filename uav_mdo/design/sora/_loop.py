@@ -121,6 +121,10 @@ class Loop:
             self._curvature.forget()
             step = step_from(step.at.design) or step
         self.step, self.design = step, step.at.design
+        for target in self.targets:
+            if target.tilt is not None:
+                target.requirement.index -= float(target.tilt.at(self.design)[0])
+                target.tilt = replace(target.tilt, design=self.design)
         self.model.move_to(self.design)
 
     def _noise_differs(self, step: Step) -> bool:
@@ -212,11 +216,11 @@ class Loop:
         """Its point swings to and fro. Each must be safe in any case, so holding the old ones too costs nothing."""
         index, now = (
             target.requirement.index,
-            dict(zip(target.requirement.columns, target.requirement.points, strict=True)),
+            list(zip(target.requirement.columns, target.requirement.points, strict=True)),
         )
         for row in self.shifted.rows_of(target).values():
             for column, point in zip(row.columns, row.points, strict=False):
-                swung = np.linalg.norm(point.u - now[column].u) > least_angle * point.radius
+                swung = all(np.linalg.norm(point.u - p.u) > least_angle * point.radius for c, p in now if c == column)
                 if swung and point.radius >= index > 0 and not any(point is cut for _, cut in target.cuts):
                     target.cuts.append((column, _at_radius(point, index)))
 

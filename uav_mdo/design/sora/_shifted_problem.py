@@ -38,6 +38,7 @@ class Target:
     `goal` is the user's index; the requirement's own moves when sampling corrects it.
     `cuts` are earlier target points, by column, that stay held: the margin has more than one bad direction.
     A target that is far from active has a `tangent`, which stands in for it and costs no model runs.
+    A `tilt` is how far the index may fall as the design moves, since FORM's error moves with it.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Target:
     setting: Floats
     cuts: list[tuple[int, TargetPoint]] = field(default_factory=list)
     tangent: Tangent | None = None
+    tilt: Tangent | None = None
 
     @property
     def evaluator(self) -> Evaluator:
@@ -55,10 +57,11 @@ class Target:
 
     def rows(self) -> list["Row"]:
         """Before the first search, and for a margin that no random input moves, the row is the nominal margin."""
-        searched = dict(zip(self.requirement.columns, self.requirement.points, strict=False))
-        moving = {column: point for column, point in searched.items() if point.slope > 0}
-        rows = [Row(self, tuple(moving), tuple(moving.values()))] if moving else []
-        rows += [Row(self, (column,)) for column in self.requirement.columns if column not in moving]
+        searched = zip(self.requirement.columns, self.requirement.points, strict=False)
+        moving = [(column, point) for column, point in searched if point.slope > 0]
+        columns, points = tuple(column for column, _ in moving), tuple(point for _, point in moving)
+        rows = [Row(self, columns, points)] if moving else []
+        rows += [Row(self, (column,)) for column in self.requirement.columns if column not in columns]
         return rows + [Row(self, (column,), (point,)) for column, point in self.cuts]
 
 
@@ -136,6 +139,7 @@ class ShiftedProblem:
         held = [row for tangent, rows in self._groups if not tangent for row in rows]
         places = {(row.target.setting.tobytes(), id(u)) for row in held for _, u in row.places}
         self._needs_eager_gradients = len(places) > 1 or model.blocks_run_in_place
+        self._tilts = [(k, row.target.tilt) for k, row in enumerate(self.rows) if row.points and row.target.tilt]
         self._last: tuple[Floats, float, Floats] | None = None
 
     def rows_of(self, target: Target) -> dict[int, Row]:
@@ -157,6 +161,8 @@ class ShiftedProblem:
                         else [row.value(self._needs_eager_gradients)[0] for row in rows]
                     )
                 ]
+            for number, tilt in self._tilts:
+                held[number] += tilt.at(design)[0]
             self._last = (design.copy(), objective, np.concatenate([ordinary, held]))
         return self._last[1], self._last[2]
 
@@ -165,7 +171,10 @@ class ShiftedProblem:
         objective, ordinary, of_host = self._model.gradients(design)
         known: dict[tuple, Floats] = {}
         held = (t.jacobian if t else [row.gradient(of_host, known) for row in rows] for t, rows in self._groups)
-        return objective, np.vstack([ordinary, *held])
+        jacobian = np.vstack([ordinary, *held])
+        for number, tilt in self._tilts:
+            jacobian[self.first_row + number] += tilt.jacobian[0]
+        return objective, jacobian
 
     def noise(self, design: Floats) -> NoiseLevels:
         """At the design whose gradients were last taken."""

@@ -7,14 +7,14 @@ import numpy as np
 
 from uav_mdo.design._solution import Cycle, Prices, Solution, Status
 from uav_mdo.design.sora._check import TargetCheck, unsampled_check, with_searched_index
+from uav_mdo.design.sora._correction import Corrector
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._estimates import estimates
 from uav_mdo.design.sora._loop import Loop, NoDesignRunsError
 from uav_mdo.design.sora._prices import prices
 from uav_mdo.design.sora._shifted_problem import Target
 from uav_mdo.design.sora._verdict import Evidence, verdict, why_nothing_runs
-from uav_mdo.design.sora._verification import Verifier
-from uav_mdo.evaluation import Method
+from uav_mdo.design.sora._verification import Sampling, Verifier
 
 _CORRECTIONS = 8
 
@@ -24,8 +24,7 @@ class Settings:
     verify: str
     seed: int
     max_cycles: int
-    verify_max_calls: int
-    method: Method
+    sampling: Sampling
     on_cycle: Callable[[Cycle], None]
     on_sampling: Callable[[str, int, float | None], None]
     reviews: Sequence[Callable[[Evidence], None]] = ()  # each may add doubts and remarks before the verdict
@@ -66,7 +65,8 @@ def solve(model: DesignModel, targets: list[Target], settings: Settings) -> Solu
 def _cycle_and_verify(loop: Loop, settings: Settings) -> tuple[bool, list[TargetCheck]]:
     """Whether the cycles settled, and what is known of each target at the last design."""
     needs_cycles = loop.start()
-    verifier = Verifier(loop, settings.seed, settings.verify_max_calls, settings.on_sampling, settings.method)
+    verifier = Verifier(loop, settings.seed, settings.sampling, settings.on_sampling)
+    corrector = Corrector(loop, settings.sampling.cov)
     corrections = _CORRECTIONS if settings.verify == "correct" and needs_cycles else 0
     while True:
         settled = not needs_cycles or loop.converge()
@@ -75,6 +75,6 @@ def _cycle_and_verify(loop: Loop, settings: Settings) -> tuple[bool, list[Target
             # How far an infeasible design falls short is its whole answer, so that is worth a search.
             return settled, list(map(with_searched_index, checks)) if loop.step.status == "infeasible" else checks
         checks = verifier.check_all()
-        if not corrections or not verifier.correct(checks):
-            return True, checks
+        if not corrections or not corrector.correct(checks):
+            return True, verifier.with_form(checks)
         corrections -= 1

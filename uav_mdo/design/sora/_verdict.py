@@ -103,6 +103,10 @@ def _success(evidence: Evidence) -> tuple[Status, str]:
 
 def _what_sampling_shows(checks: list[TargetCheck]) -> str:
     agrees = "sampling agrees, to within four standard errors"
+    if confidence := next((check.confidence for check in checks if check.confidence), None):
+        agrees = f"sampling puts each pf under its target with {100 * confidence:g} % confidence"
+    if any(check.by_lines for check in checks):
+        agrees += " (for the failure regions found; verify_method='auto' searches harder for others)"
     unsampled = list(dict.fromkeys(f"'{check.target.label}'" for check in checks if check.sampled is None))
     if all(check.sampled is None for check in checks):
         return "nothing was sampled"

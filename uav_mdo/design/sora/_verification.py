@@ -1,149 +1,244 @@
-"""Sampling a converged design, and moving the target indices that sampling shows to be wrong."""
+"""Sampling a converged design: by lines that all its limits share, or by another method for each limit."""
 
+import logging
+import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
+from numbers import Real
 
 import numpy as np
 
 from uav_mdo._arrays import Floats
+from uav_mdo._errors import InputError
 from uav_mdo.design.sora._check import TargetCheck, unsampled_check, with_searched_index
-from uav_mdo.design.sora._loop import SEARCH_TOLERANCE, Loop
+from uav_mdo.design.sora._design_model import LinkedEvaluator
+from uav_mdo.design.sora._loop import Loop
 from uav_mdo.design.sora._shifted_problem import Target
-from uav_mdo.evaluation import Method
-from uav_mdo.reliability import Event, Probability, find_target_point, index_of
+from uav_mdo.evaluation import Evaluator, Method
+from uav_mdo.reliability import Event, Probability, Question, after_declining, estimate_by_lines
 
-_COV = 0.02
-_RAYS = 128
+_log = logging.getLogger(__name__)
 _FAR = 2.5  # in beta
 _JOINT_CALLS = 20_000
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """What the user asks of the check. With a `confidence`, each target is a ceiling."""
+
+    method: Method
+    max_calls: int
+    cov: float
+    confidence: float | None
+
+
+def check_verify_cov(name: str, value: object) -> None:
+    if not isinstance(value, Real) or not 0 < float(value) <= 0.3:
+        raise InputError(f"{name} is {value!r}: give a number above 0 and at most 0.3, such as 0.02")
+
+
+def check_verify_confidence(name: str, value: object) -> None:
+    if value is not None and (not isinstance(value, Real) or not 0.5 <= float(value) < 1):
+        raise InputError(f"{name} is {value!r}: give a number from 0.5 to below 1, such as 0.95")
+
+
 class Verifier:
     def __init__(
-        self,
-        loop: Loop,
-        seed: int,
-        max_calls: int,
-        on_progress: Callable[[str, int, float | None], None],
-        method: Method,
+        self, loop: Loop, seed: int, sampling: Sampling, on_progress: Callable[[str, int, float | None], None]
     ) -> None:
-        self._method = method
-        self._loop, self._seed, self._max_calls, self._on_progress = loop, seed, max_calls, on_progress
+        self._loop, self._seed, self._sampling, self._on_progress = loop, seed, sampling, on_progress
         self._round = 0
-        self._earlier: dict[Target, tuple[float, float]] = {}
+        self._last: dict[Target, TargetCheck] = {}
+        self._began = (time.monotonic(), loop.model.calls)  # for the log alone
 
     def check_all(self) -> list[TargetCheck]:
         """Each round draws afresh, so a design is never confirmed by the sample that shaped it."""
         self._round += 1
-        *seeds, joint_seed = np.random.SeedSequence([self._seed, self._round]).spawn(len(self._loop.targets) + 1)
-        checks = [self._by_form(target) for target in self._loop.targets]
-        cleared = self._clear_slack_ones(checks, joint_seed)
-        return [
-            cleared.get(check.target) or self._sampled(check, seed) for check, seed in zip(checks, seeds, strict=True)
-        ]
+        targets = self._loop.targets
+        *seeds, joint_seed = np.random.SeedSequence([self._seed, self._round]).spawn(len(targets) + 1)
+        seed_of = dict(zip(targets, seeds, strict=True))
+        groups: dict[tuple[LinkedEvaluator, bytes], list[TargetCheck]] = {}
+        for target in targets:
+            check = replace(unsampled_check(self._loop, target), confidence=self._sampling.confidence)
+            groups.setdefault((target.block, target.setting.tobytes()), []).append(check)
+        for checks in groups.values():
+            evaluator = self._eased(checks)
+            if evaluator.dimension:
+                method = self._sampling.method.for_model(evaluator)
+                self._announce(checks, method.name)
+                sample = self._by_lines if method.name == "frugal" else self._one_by_one
+                checks[:] = sample(evaluator, checks, method, seed_of, joint_seed)
+        self._last = {check.target: check for checks in groups.values() for check in checks}
+        return [self._last[target] for target in targets]
 
-    def _by_form(self, target: Target) -> TargetCheck:
-        before = target.evaluator.calls
-        check = with_searched_index(unsampled_check(self._loop, target))
-        return replace(check, calls=target.evaluator.calls - before)
+    def with_form(self, checks: list[TargetCheck]) -> list[TargetCheck]:
+        """Lines need no design point of a slack limit, so that search is left until the last design."""
+        return [_searched(check) if check.lines or check.sampled is None else check for check in checks]
 
-    def _sampled(self, check: TargetCheck, seed: np.random.SeedSequence) -> TargetCheck:
-        if not check.target.evaluator.dimension or not _columns(check):
-            return check
-        enough_below = None if check.active and _starts(check) else check.goal_pf
-        sampled, calls = self._sample([check], seed, enough_below, self._max_calls)
-        return replace(check, sampled=sampled, calls=check.calls + calls)
+    def _eased(self, checks: list[TargetCheck]) -> Evaluator:
+        """A margin with no scatter that the design step has met may lie a rounding error below zero."""
+        evaluator, step = checks[0].target.evaluator, self._loop.step
+        allowances = np.zeros(evaluator.columns.size)
+        for check in checks:
+            for number, row in self._loop.shifted.rows_of(check.target).items():
+                if not row.points and abs(step.at.rows[number]) <= step.tolerances[number]:
+                    allowances[row.columns[0]] = 2 * step.tolerances[number]
+        return evaluator.eased(allowances) if allowances.any() else evaluator
 
-    def _clear_slack_ones(self, checks: list[TargetCheck], seed: np.random.SeedSequence) -> dict[Target, TargetCheck]:
+    def _announce(self, checks: list[TargetCheck], method: str) -> None:
+        active = sum(check.active for check in checks)
+        runs = likely_runs(method, checks[0].target.evaluator, active, len(checks) - active, self._sampling.cov)
+        runs = min(runs, self._sampling.max_calls * len(checks))
+        seconds = runs * (time.monotonic() - self._began[0]) / max(self._loop.model.calls - self._began[1], 1)
+        is_batched = checks[0].target.evaluator.takes_batches()
+        _log.info(
+            "Checking the design by '%s': about %s runs, %s.",
+            method,
+            f"{float(f'{runs:.1g}'):,.0f}",
+            "in batches" if is_batched else f"or {_duration(seconds)} at the pace so far",
+        )
+
+    def _by_lines(
+        self,
+        evaluator: Evaluator,
+        checks: list[TargetCheck],
+        method: Method,
+        seeds: dict[Target, np.random.SeedSequence],
+        joint_seed: np.random.SeedSequence,
+    ) -> list[TargetCheck]:
+        """A limit that lines did not suit at the last design is not tried again if it was active there."""
+        last = {check.target: self._last.get(check.target, check) for check in checks}
+        unsuited = {t: old.lines for t, old in last.items() if old.lines and old.lines.is_unsuited and old.active}
+        asked = [check for check in checks if check.target not in unsuited]
+        before, answers = evaluator.calls, dict(unsuited)
+        if asked:
+            found = estimate_by_lines(
+                evaluator,
+                [Question(_event(c), _places(c.target), _enough_below(c), last[c.target].lines) for c in asked],
+                seed=joint_seed.spawn(1)[0],
+                cov=self._sampling.cov,
+                max_calls=self._sampling.max_calls * len(asked),
+                on_progress=partial(self._on_progress, _label(asked)),
+            )
+            answers |= {check.target: answer for check, answer in zip(asked, found, strict=True)}
+        checks = [replace(c, lines=answers[c.target], sampled=answers[c.target].probability) for c in checks]
+        checks = _charged(checks, evaluator.calls - before)
+        declined = [check for check in checks if check.sampled is None]
+        if not declined:
+            return checks
+        self._announce(declined, "auto")
+        by_auto = {c.target: c for c in self._one_by_one(evaluator, declined, Method("auto"), seeds, joint_seed)}
+        return [_with_reason(by_auto[check.target]) if check.target in by_auto else check for check in checks]
+
+    def _one_by_one(
+        self,
+        evaluator: Evaluator,
+        checks: list[TargetCheck],
+        method: Method,
+        seeds: dict[Target, np.random.SeedSequence],
+        joint_seed: np.random.SeedSequence,
+    ) -> list[TargetCheck]:
+        checks = [_searched(check) for check in checks]
+        done = self._clear_slack_ones(evaluator, checks, method, joint_seed) if method.name == "auto" else {}
+        for check in checks:
+            if check.target not in done:
+                seed, budget = seeds[check.target], self._sampling.max_calls
+                sampled, calls = self._sample(evaluator, [check], method, seed, _enough_below(check), budget)
+                done[check.target] = replace(check, sampled=sampled, calls=check.calls + calls)
+        return [done[check.target] for check in checks]
+
+    def _clear_slack_ones(
+        self, evaluator: Evaluator, checks: list[TargetCheck], method: Method, seed: np.random.SeedSequence
+    ) -> dict[Target, TargetCheck]:
         """Limits far from their targets share one set of runs: a bound on any of them failing is a bound on each."""
-        cleared: dict[Target, TargetCheck] = {}
-        for block in self._loop.model.blocks if self._method.name == "auto" else ():
-            own = [check for check in checks if check.target.block is block and not check.target.setting.size]
-            strictest = max((check.target.goal for check in own), default=0.0)
-            far = [
-                check for check in own if not check.active and check.form_beta > strictest + _FAR and _columns(check)
-            ]
-            if len(far) > 1 and block.evaluator.dimension:
-                least = min(check.goal_pf for check in far)
-                sampled, calls = self._sample(far, seed, least, min(self._max_calls, _JOINT_CALLS))
-                if sampled.converged and sampled.pf == 0:
-                    bound = replace(sampled, design_points=())
-                    cleared |= {c.target: replace(c, sampled=bound, calls=c.calls + calls // len(far)) for c in far}
-        return cleared
+        strictest = max(check.target.goal for check in checks)
+        far = [check for check in checks if not check.active and check.form_beta > strictest + _FAR]
+        if len(far) < 2:
+            return {}
+        least, budget = min(check.goal_pf for check in far), min(self._sampling.max_calls, _JOINT_CALLS)
+        sampled, calls = self._sample(evaluator, far, method, seed, least, budget)
+        if not sampled.converged or sampled.pf:
+            return {}
+        bound = replace(sampled, design_points=())
+        return {check.target: replace(check, sampled=bound) for check in _charged(far, calls)}
 
     def _sample(
-        self, checks: list[TargetCheck], seed: np.random.SeedSequence, enough_below: float | None, max_calls: int
+        self,
+        evaluator: Evaluator,
+        checks: list[TargetCheck],
+        method: Method,
+        seed: np.random.SeedSequence,
+        enough_below: float | None,
+        max_calls: int,
     ) -> tuple[Probability, int]:
-        evaluator, label = checks[0].target.evaluator, ", ".join(check.target.label for check in checks[:3])
         before = evaluator.calls
-        sampled = self._method.estimate(
+        sampled = method.estimate(
             evaluator,
-            Event(tuple(column for check in checks for column in _columns(check))),
+            Event(tuple(column for check in checks for column in _event(check).members)),
             seed=seed,
-            cov=_COV,
+            cov=self._sampling.cov,
             max_calls=max_calls,
             starts=_starts(checks[0]) if len(checks) == 1 else (),
             enough_below=enough_below,
-            on_progress=lambda calls, cov: self._on_progress(label, calls, cov),
+            on_progress=partial(self._on_progress, _label(checks)),
         )
         return sampled, evaluator.calls - before
 
-    def correct(self, checks: list[TargetCheck]) -> bool:
-        """Move what sampling contradicts by more than its noise; False if nothing was moved."""
-        wrong = [check for check in checks if check.surplus < 0 or (check.surplus > 0 and check.active)]
-        if self._loop.step.status == "infeasible":  # worth another try only if FORM was too harsh
-            wrong = [check for check in wrong if check.surplus > 0]
-        moved = [self._correct(check) for check in wrong]
-        return any(moved)
 
-    def _correct(self, check: TargetCheck) -> bool:
-        target, sampled = check.target, check.sampled
-        assert sampled is not None
-        if check.surplus < 0 and _adopt_worse_regions(target, sampled):
-            self._earlier.pop(target, None)
-            return True
-        reached, sampled_beta = self._loop.predicted_index(target), index_of(sampled.pf)
-        reached = check.form_beta if np.isfinite(check.form_beta) and not target.cuts else reached
-        if not np.isfinite(reached + sampled_beta):
-            return False
-        gain = 1.0
-        if target in self._earlier and abs(reached - self._earlier[target][0]) > 0.02:
-            gain = (sampled_beta - self._earlier[target][1]) / (reached - self._earlier[target][0])
-        self._earlier[target] = (reached, sampled_beta)
-        if gain < 0.05 and abs(sampled_beta - target.goal) > 0.1:
-            return False  # the failures come from somewhere that this index does not reach
-        self._loop.retarget(target, reached + (target.goal - sampled_beta) / float(np.clip(gain, 0.3, 2.0)))
-        return True
+def likely_runs(method: str, evaluator: Evaluator, active: int, slack: int, cov: float) -> float:
+    """From the medians of the benchmarks: good to a factor of about three."""
+    effort = (0.02 / cov) ** 2
+    if method == "frugal":
+        per_limit = (40 + 10 * evaluator.gradient_cost) * max(effort, 0.8)
+        return 2 * min(evaluator.dimension, 12) + per_limit * active**0.75 + 8 * slack**0.75
+    if method in ("active", "separable"):
+        return 100 * (active + slack) ** 0.5 if method == "active" else 2000 * effort * max(active, 1)
+    return (1500 + 6000 * effort) * active + 1500 * min(slack, 3)
 
 
-def _columns(check: TargetCheck) -> list[int]:
-    """A margin with no scatter that the design step has met may lie a rounding error below zero, and is left out."""
-    requirement = check.target.requirement
-    points = zip(requirement.columns, requirement.points, strict=True)
-    return [column for column, point in points if point.slope or point.value >= 0 or check.form_beta == -np.inf]
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def _searched(check: TargetCheck) -> TargetCheck:
+    before = check.target.evaluator.calls
+    # Lines spend so few runs that an exact search by differences would cost more than the whole check.
+    is_rough = bool(check.lines and check.sampled and check.target.evaluator.gradient_cost)
+    return replace(with_searched_index(check, is_rough), calls=check.calls + check.target.evaluator.calls - before)
+
+
+def _charged(checks: list[TargetCheck], calls: int) -> list[TargetCheck]:
+    """Shared runs are split evenly, so that the limits' counts add up."""
+    each, left = divmod(calls, len(checks))
+    return [replace(check, calls=check.calls + each + (number < left)) for number, check in enumerate(checks)]
+
+
+def _with_reason(check: TargetCheck) -> TargetCheck:
+    assert check.lines is not None
+    assert check.sampled is not None
+    return replace(check, sampled=after_declining(check.lines, check.sampled))
+
+
+def _label(checks: list[TargetCheck]) -> str:
+    return ", ".join(check.target.label for check in checks[:3])
+
+
+def _event(check: TargetCheck) -> Event:
+    return Event(tuple(dict.fromkeys(check.target.requirement.columns)))
+
+
+def _places(target: Target) -> list[tuple[int, Floats]]:
+    held = zip(target.requirement.columns, target.requirement.points, strict=True)
+    return [(column, point.u) for column, point in (*held, *target.cuts) if point.slope > 0]
+
+
+def _enough_below(check: TargetCheck) -> float | None:
+    return None if check.active and _places(check.target) else check.goal_pf
 
 
 def _starts(check: TargetCheck) -> list[Floats]:
-    target = check.target
-    starts = [point.u for point in target.requirement.points if point.slope > 0] + [point.u for _, point in target.cuts]
+    starts = [u for _, u in _places(check.target)]
     return starts if check.design_point is None else [check.design_point, *starts[1:]]
-
-
-def _adopt_worse_regions(target: Target, sampled: Probability) -> bool:
-    """The local search may have missed a failure region. If that one is the worse, both are held from now on."""
-    requirement, evaluator, adopted = target.requirement, target.evaluator, False
-    if requirement.index <= 0:
-        return False
-    rays = np.random.default_rng(0).standard_normal((_RAYS, evaluator.dimension))
-    rays *= requirement.index / np.linalg.norm(rays, axis=1, keepdims=True)
-    worst_rays = rays[np.nan_to_num(evaluator.values(rays), nan=np.inf).argmin(axis=0)]
-    for number, column in enumerate(requirement.columns):
-        for u in filter(np.any, (*sampled.design_points, worst_rays[column])):
-            current = requirement.points[number]
-            start = replace(current, u=u, curvature=())
-            found = find_target_point(evaluator, column, current.radius, start, SEARCH_TOLERANCE)
-            if found.converged and found.slope > 0 and found.value < min(current.value, 0.0) - 0.01 * found.slope:
-                if len(requirement.columns) == 1:
-                    target.cuts += [(column, point) for point in (current, found) if point.slope > 0]
-                requirement.points[number], adopted = found, True
-    return adopted

@@ -6,6 +6,7 @@ from math import inf, isfinite, nan
 # The longest last step that is taken on trust, with the model's slope and with the fit's; and the finest bracket.
 _NEWTON_STEP, _BLIND_STEP, _BRACKET = 0.15, 0.05, 0.04
 _AGREEMENT = 0.01
+_SHORTEST_SECANT = 0.02
 _MOST_RUNS = 12
 
 
@@ -47,7 +48,7 @@ class Crossing:
         if high <= low:
             self.root = self.start if failing else inf
             return
-        ends = sorted((run for run in (safe, failing) if run and isfinite(run[1])), key=lambda run: abs(run[1]))
+        ends = sorted((run for run in (safe, failing) if run and _has_slope(run)), key=lambda run: abs(run[1]))
         guesses = [self._step_from(run) for run in ends]
         guess = guesses[0] if guesses else nan
         slack = _AGREEMENT * self.fineness
@@ -82,7 +83,7 @@ class Crossing:
     def _step_from(self, run: tuple[float, float, float]) -> float:
         """Newton's step, bent as the fit or the nearest other run says; NaN if the margin does not fall here."""
         t, margin, rate = run
-        others = [other for other in self.runs if isfinite(other[1]) and abs(other[0] - t) > 1e-3]
+        others = [other for other in self.runs if isfinite(other[1]) and abs(other[0] - t) > _SHORTEST_SECANT]
         other = min(others, key=lambda other: abs(other[0] - t), default=None)
         bend = self.bend
         if not isfinite(rate):
@@ -94,3 +95,8 @@ class Crossing:
             return nan
         step = -margin / rate
         return t + step * (1 - min(max(bend * step / (2 * rate), -0.3), 0.3))
+
+
+def _has_slope(run: tuple[float, float, float]) -> bool:
+    """A margin of exactly zero may be a shelf, as in a table or after rounding, and not the surface."""
+    return isfinite(run[1]) and (run[1] != 0 or run[2] < 0)

@@ -21,7 +21,7 @@ from uav_mdo.reliability.lines._surface import Surface
 _SHARED_DIRECTION = 0.98  # a cosine
 _SHARED_DISTANCE = 1.0
 _TRAINING_LINES, _SMALLEST_BATCH = 4, 6
-_DEEP = 0.05  # the part of a line's failures that lies beyond its deep run
+_DEEP = 0.02  # the part of a line's failures that lies beyond its deep run
 
 
 def families_of(states: Sequence[LimitState]) -> list[list[LimitState]]:

@@ -1,8 +1,8 @@
 """The method `frugal`: find the failure regions, guard against others, and sample them by lines, or decline."""
 
 import logging
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,7 +31,9 @@ from uav_mdo.reliability.sampling._importance import auto
 
 _log = logging.getLogger(__name__)
 _CAVEAT = "the interval holds for the failure regions found; method='auto' searches harder for others"
+_MEDIAN_FAILS = "the limit fails with every input at its median"
 _FARTHEST_PROBE = 9.0
+_LEAST_REACH = 0.75  # of the probes, past the index that sampling gives
 _WIDE_DRAWS = 8
 
 
@@ -58,10 +60,14 @@ class Answer:
     _surface: Surface | None = None
 
     @property
-    def regions(self) -> list[tuple[int, Floats]]:
+    def is_unsuited(self) -> bool:
+        """Whether lines were declined for the shape of the event, which another design will hardly change."""
+        return self.probability is None and self.declined != _MEDIAN_FAILS
+
+    def regions_within(self, distance: float) -> list[tuple[int, Floats]]:
         """The column and the central point of each smooth region that was found, the nearest first."""
         fits = sorted(self._state.fits if self._state else [], key=lambda fit: fit.distance)
-        return [(fit.column, fit.centre) for fit in fits if not fit.is_wall]
+        return [(fit.column, fit.centre) for fit in fits if not fit.is_wall and fit.distance < distance]
 
     def index_gradient(self, of_margins: Callable[[Floats], Floats], most_points: int) -> tuple[Floats, Floats] | None:
         """The gradient of the true reliability index in some parameters, with its standard errors, if it can be had.
@@ -78,97 +84,123 @@ class Answer:
 def frugal(job: Job) -> Probability:
     """By lines where they suit the event, and otherwise by `auto`."""
     [answer] = answer_together(job, [Question(job.event, None, job.options.enough_below)])
-    return answer.probability or after_declining(answer, lambda: auto(job))
-
-
-def after_declining(answer: Answer, by_auto: Callable[[], Probability]) -> Probability:
-    note = f"'frugal' declined, since {answer.declined}"
-    _log.info("%s; 'auto' takes over, and needs thousands of runs.", note)
+    if answer.probability is not None:
+        return answer.probability
     try:
-        result = by_auto()
+        return after_declining(answer, auto(job))
     except BudgetSpentError:
-        result = no_answer(f"{BUDGET_SPENT} before there was an estimate; raise max_calls")
-    return replace(result, method="auto", reason="; ".join(filter(None, [result.reason, note])))
+        return after_declining(answer, _unfinished(job))
+
+
+def after_declining(answer: Answer, by_auto: Probability) -> Probability:
+    reason = "; ".join(filter(None, [by_auto.reason, f"'frugal' declined, since {answer.declined}"]))
+    return replace(by_auto, method="auto", reason=reason)
 
 
 def answer_together(job: Job, questions: Sequence[Question]) -> list[Answer]:
     """Every run serves every event. A spent budget leaves each with its estimate so far."""
-    states: list[LimitState] = []
-    declined: dict[LimitState, str] = {}
-    families: list[Family] = []
+    survey = _Survey(job)
+    with suppress(BudgetSpentError):
+        survey.begin(questions)
+        waiting = survey.guard(survey.states)
+        for question, state in zip(questions, survey.states, strict=True):
+            if question.earlier is not None and question.earlier._state is not None:
+                state.inherit(question.earlier._state.fits)
+        survey.sample(waiting)
+        # Where pf is far under what the planes say, regions matter that lie beyond the first probes.
+        short = [state for state in waiting if min(state.index + _LEAST_REACH, _FARTHEST_PROBE) > state.guarded_to]
+        known = {state: len(state.fits) for state in short}
+        survey.sample([state for state in survey.guard(short) if len(state.fits) > known[state]])
+    return [survey.answer(state) for state in survey.states] or [Answer(_unfinished(job))] * len(questions)
 
-    def teach(runs: Runs) -> None:
+
+class _Survey:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self.states: list[LimitState] = []
+        self._declined: dict[LimitState, str] = {}
+        self._families: dict[LimitState, Family] = {}
+
+    def begin(self, questions: Sequence[Question]) -> None:
+        at_origin, found = self._job.value(np.zeros(self._job.dimension)), list[Fit]()
+        self.states = [LimitState(question.event, question.enough_below, at_origin) for question in questions]
+        for question, state in zip(questions, self.states, strict=True):
+            with self._or_declining(state):
+                if state.fails(at_origin[None])[0]:
+                    raise DeclinedError(_MEDIAN_FAILS)
+                lay_out(state, _first_planes(self._job, question, state, found))
+            if question.earlier is not None and question.earlier._state is not None:
+                state.sampled_index = min(question.earlier._state.sampled_index, state.index + 1)
+
+    def guard(self, states: Sequence[LimitState]) -> list[LimitState]:
+        """One set of probes for all these events. Returns those that are left with regions to sample."""
+        job, states = self._job, [state for state in states if state not in self._declined]
+        index = max((state.index for state in states if state.index < np.inf), default=None)
+        if index is None:
+            self._declined |= dict.fromkeys(states, "no design point was found")
+            return []
+        radius = min(max(index, 1.0) + PROBES_PAST_INDEX, _FARTHEST_PROBE)
+        points = probe_points(job, radius)
+        if not all(state.regions for state in states):  # no line will be drawn for these, so draws must do
+            points = np.vstack([points, np.clip(radius / 2 * job.normal(_WIDE_DRAWS), -radius, radius)])
+        probes = Runs.at(job, points)
+        job.report()
         for state in states:
+            with self._or_declining(state):
+                guard(job, state, probes, radius)
+        self._teach(probes)
+        return [state for state in states if state.regions and state not in self._declined]
+
+    def sample(self, states: Sequence[LimitState]) -> None:
+        for state in states:
+            self._families.pop(state, None)
+        for members in families_of(states):
+            family = Family(self._job, members, self._teach)
+            self._families |= dict.fromkeys(members, family)
+            try:
+                family.sample()
+            finally:
+                self._declined |= family.declined
+            for state, tally in family.tallies.items():
+                state.sampled_index = index_of(tally.pf) if tally.pf else 0.0
+
+    def answer(self, state: LimitState) -> Answer:
+        job, family = self._job, self._families.get(state)
+        if why := self._declined.get(state):
+            _log.info("'frugal' declines, since %s; 'auto' takes over, and needs thousands of runs.", why)
+            return Answer(None, why, state)
+        if (
+            family is not None
+            and family.tallies[state].counted
+            and len(state.regions) == len(family.surfaces[state].forecasts)
+        ):
+            result = _estimate(job, family.tallies[state], family.surfaces[state])
+        else:
+            result = _bound(state, 0.0) if state.guarded_to and not state.regions else _unfinished(job)
+        result = replace(result, method="frugal", failed_runs=job.failed_runs)
+        return Answer(result, "", state, family.surfaces[state] if family else None)
+
+    def _teach(self, runs: Runs) -> None:
+        for state in self.states:
             state.learn(runs)
 
-    with suppress(BudgetSpentError):
-        at_origin = job.value(np.zeros(job.dimension))
-        states += [LimitState(question.event, question.enough_below, at_origin) for question in questions]
-        probes = _find_regions(job, questions, states, declined)
-        if probes is not None:
-            teach(probes)
-        for members in families_of([state for state in states if state.regions and state not in declined]):
-            families.append(Family(job, members, teach))
-            families[-1].sample()
-    family_of = {state: family for family in families for state in family.tallies}
-    answers = [_answer(job, state, family_of.get(state), declined.get(state, "")) for state in states]
-    return answers or [Answer(_unfinished(job))] * len(questions)
-
-
-def _find_regions(
-    job: Job, questions: Sequence[Question], states: list[LimitState], declined: dict[LimitState, str]
-) -> Runs | None:
-    found: list[Fit] = []
-    for question, state in zip(questions, states, strict=True):
+    @contextmanager
+    def _or_declining(self, state: LimitState) -> Iterator[None]:
         try:
-            if state.fails(state.at_origin[None])[0]:
-                raise DeclinedError("the limit fails with every input at its median")
-            lay_out(state, _first_planes(job, question, state, found))
+            yield
         except DeclinedError as why:
-            declined[state] = str(why)
-    index = max((s.index for s in states if s not in declined and s.index < np.inf), default=None)
-    if index is None:
-        declined |= {state: "no design point was found" for state in states if state not in declined}
-        return None
-    radius = min(max(index, 1.0) + PROBES_PAST_INDEX, _FARTHEST_PROBE)
-    points = probe_points(job, radius)
-    if not all(state.regions for state in states):  # no line will be drawn for these, so draws must do
-        points = np.vstack([points, np.clip(radius / 2 * job.normal(_WIDE_DRAWS), -radius, radius)])
-    probes = Runs.at(job, points)
-    job.report()
-    for question, state in zip(questions, states, strict=True):
-        try:
-            if state not in declined:
-                guard(job, state, probes)
-                state.guarded_to = radius
-        except DeclinedError as why:
-            declined[state] = str(why)
-        if question.earlier is not None and question.earlier._state is not None:
-            state.inherit(question.earlier._state.fits)
-    return probes
+            self._declined[state] = str(why)
 
 
 def _first_planes(job: Job, question: Question, state: LimitState, found: list[Fit]) -> list[Fit]:
     if question.starts is None:
         return search_from_origin(job, state.columns, found)
     fits = [fit for column, u in question.starts if (fit := plane_at(job, column, u))]
-    for column, u in question.earlier.regions if question.earlier else ():
+    for column, u in question.earlier.regions_within(_FARTHEST_PROBE) if question.earlier else ():
         is_held = any(fit.column == column and fit.normal @ u > 0.9 * np.linalg.norm(u) for fit in fits)
         if not is_held and (fit := searched(job, column, u, 3)):
             fits.append(fit)
     return fits
-
-
-def _answer(job: Job, state: LimitState, family: Family | None, declined: str) -> Answer:
-    declined = declined or (family.declined.get(state, "") if family else "")
-    if declined:
-        return Answer(None, declined, state)
-    if family is not None and family.tallies[state].counted:
-        result = _estimate(job, family.tallies[state], family.surfaces[state])
-    else:
-        result = _bound(state, 0.0) if state.guarded_to and not state.regions else _unfinished(job)
-    result = replace(result, method="frugal", failed_runs=job.failed_runs)
-    return Answer(result, "", state, family.surfaces[state] if family else None)
 
 
 def _unfinished(job: Job) -> Probability:
@@ -191,7 +223,7 @@ def _estimate(job: Job, tally: LineTally, surface: Surface) -> Probability:
         return _unfinished(job)
     reason, converged = _CAVEAT, tally.is_done and (tally.is_slack or tally.cov <= ROUGHEST_COV)
     if not tally.is_done:
-        reason = f"{BUDGET_SPENT} after {tally.lines} lines, at a CoV of {tally.cov:.2g}; raise max_calls"
+        reason = f"{BUDGET_SPENT} after {tally.lines} lines, at a CoV of {tally.cov:.2g}; raise max_calls or cov"
     elif not converged:
         reason = f"{tally.counted} lines are too few (the CoV is {tally.cov:.2g}); draw more"
     ranked = sorted(zip(state.regions, surface.forecasts, strict=True), key=lambda pair: -pair[1].pf)

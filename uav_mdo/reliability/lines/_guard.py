@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.reliability._directions import unit
+from uav_mdo.reliability._directions import spread_directions, unit
 from uav_mdo.reliability._events import count_cut_sets, cut_sets
 from uav_mdo.reliability._job import Job
 from uav_mdo.reliability.lines._fit import Fit
@@ -47,7 +47,10 @@ def search_from_origin(job: Job, columns: Sequence[int], found: list[Fit]) -> li
         if at_origin is not None and found:
             alike = max(found, key=lambda fit: fit.normal @ at_origin.normal)
             start = alike.centre if alike.normal @ at_origin.normal > SAME_DIRECTION else start
-        if fit := searched(job, column, start, _FIRST_STEPS):
+        fit = searched(job, column, start, _FIRST_STEPS)
+        if fit is None and (at_origin is None or job.gradient_cost) and np.isfinite(job.value(start)[column]):
+            fit = searched(job, column, 2 * spread_directions(job.dimension, 1)[0], _FIRST_STEPS)  # off a flat spot
+        if fit is not None:
             fits.append(fit)
             found.append(fit)
     return fits
@@ -87,7 +90,23 @@ def probe_points(job: Job, radius: float) -> Floats:
     return radius * np.vstack([axes, -axes])
 
 
-def guard(job: Job, state: LimitState, probes: Runs) -> None:
+def guard(job: Job, state: LimitState, probes: Runs, radius: float) -> None:
+    """Where probes find several regions there are often more, hidden behind those: so look again, away from them."""
+    wanted = len(state.regions) + 2
+    _follow(job, state, probes)
+    while len(state.regions) >= max(wanted, 3):
+        wanted = len(state.regions) + 1
+        known = np.array([region.direction for region in state.regions])
+        drawn = job.normal(min(job.dimension, _MOST_PROBE_AXES))
+        aside = drawn - np.linalg.lstsq(known.T, drawn.T, 0.1)[0].T @ known
+        _, sizes, axes = np.linalg.svd(aside if np.abs(aside).max() > 1e-6 else drawn, full_matrices=False)
+        axes = axes[sizes > 1e-6] * max(job.dimension / _MOST_PROBE_AXES, 1.0) ** 0.5
+        further = Runs.at(job, radius * np.vstack([axes, -axes]))
+        _follow(job, state, further)
+    state.guarded_to = radius
+
+
+def _follow(job: Job, state: LimitState, probes: Runs) -> None:
     """Add the regions that the probes point to. A probe's gradient can show a region that the probe does not reach."""
     is_series = all(len(cut) == 1 for cut in cut_sets(state.event))
     fruitless = 0

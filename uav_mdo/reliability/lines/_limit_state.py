@@ -67,6 +67,7 @@ class LimitState:
     enough_below: float | None
     at_origin: Floats
     regions: list[Region] = field(default_factory=list)
+    sampled_index: float = 0.0
     guarded_to: float = 0.0
     is_trained: bool = False
 
@@ -81,6 +82,7 @@ class LimitState:
     def index(self) -> float:
         """The distance at which failures begin to matter."""
         nearest = min((region.distance for region in self.regions), default=np.inf)
+        nearest = max(nearest, self.sampled_index)
         return nearest if self.enough_below is None else min(nearest, index_of(self.enough_below))
 
     def add(self, fit: Fit) -> None:

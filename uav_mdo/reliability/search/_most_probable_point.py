@@ -38,13 +38,19 @@ class DesignPoint:
     reason: str = ""
 
 
-def find_design_point(margins: Margins, column: int, start: Floats | None = None) -> DesignPoint:
+def find_design_point(
+    margins: Margins, column: int, start: Floats | None = None, is_rough: bool = False
+) -> DesignPoint:
     """The local design point of one margin that is reached from `start` (the origin by default).
 
     A spent budget gives `converged=False`, with a beta of NaN if the search had not yet met the surface.
+    A search that `is_rough` takes few steps, and leaves an error of about 0.003 in beta.
     """
     search = Search(margins, column)
     try:
+        if is_rough and start is not None and (u := search.roughly(start)) is not None:
+            point = _Iterate(u, float(margins.value(u)[column]), margins.gradient(u)[column])
+            return DesignPoint(-point.beta * unit(point.gradient), point.beta, point.gradient, True)
         return search.run(start)
     except BudgetSpentError:
         return search.given_up("the budget of model runs was spent before the design point was found", np.nan)

@@ -11,11 +11,13 @@ import numpy as np
 from scipy import special
 
 from uav_mdo._arrays import Floats
+from uav_mdo.reliability._directions import unit
 from uav_mdo.reliability._margins import Margins
 from uav_mdo.reliability.search._target_point import TargetPoint, at_origin, find_target_point
 
 _FARTHEST_PAST_INDEX = 3.5  # a margin beyond this carries no share worth a search
 _ROUNDS = 30
+_SAME_REGION = 0.95  # a cosine
 
 
 def series_index(betas: Floats) -> tuple[float, Floats]:
@@ -36,7 +38,10 @@ def series_index(betas: Floats) -> tuple[float, Floats]:
 
 @dataclass
 class Requirement:
-    """The margins in `columns` may together fail with probability Phi(-index)."""
+    """The margins in `columns` may together fail with probability Phi(-index).
+
+    A margin that has several failure regions is listed once for each.
+    """
 
     columns: tuple[int, ...]
     index: float
@@ -65,9 +70,20 @@ class Requirement:
             ]
             if not self.ran:
                 return
+            if len(kept := self._distinct()) < len(self.points):
+                self.columns, radii = tuple(self.columns[k] for k in kept), radii[kept]
+                starts = self.points = [self.points[k] for k in kept]
             searched, radii = radii, self.share_out()[1]
             if np.abs(radii - searched).max() <= tolerance:
                 return
+
+    def _distinct(self) -> list[int]:
+        """Two searches of one margin may end in the same region, which must not be counted twice."""
+        if len(set(self.columns)) == len(self.columns):
+            return list(range(len(self.columns)))
+        directions = unit(np.array([point.u for point in self.points]))
+        is_same = np.equal.outer(self.columns, self.columns) & (directions @ directions.T > _SAME_REGION)
+        return np.flatnonzero(~np.tril(is_same, -1).any(axis=1)).tolist()
 
     def share_out(self) -> tuple[float, Floats, Floats]:
         """The margin that is left at the target probability, each point's radius, and its weight in that margin."""

@@ -8,7 +8,16 @@ from uav_mdo.study.schema._laws import BARE_UNITS, RandomInput
 from uav_mdo.study.schema._section import Amount, Count, Indices, Number, Section, Seed, Units, validated
 from uav_mdo.study.schema._source import Source
 
-DRIVER_SETTINGS = ("seed", "verify", "verify_method", "capacity", "verify_max_calls", "max_cycles")
+DRIVER_SETTINGS = (
+    "seed",
+    "verify",
+    "verify_method",
+    "verify_cov",
+    "verify_confidence",
+    "capacity",
+    "verify_max_calls",
+    "max_cycles",
+)
 
 
 def _pair_and_coefficient(row: Any) -> Any:
@@ -89,6 +98,10 @@ class Study(Section):
     analyses: list[Any] = Field([], max_length=100)
     verify: Literal["correct", "check", "off"] = Field("correct", description="What sampling does about the design.")
     verify_method: str | None = Field(None, description="The sampler of the check: any of those of `assess`.")
+    verify_cov: Annotated[Number, Field(gt=0, le=0.3)] | None = Field(None, description="The precision of the check.")
+    verify_confidence: Annotated[Number, Field(ge=0.5, lt=1)] | None = Field(
+        None, description="Makes each target a ceiling, which the upper bound of pf at this confidence must meet."
+    )
     capacity: list[str] | None = Field(None, description="For 'separable' and 'active': the cheap random inputs.")
     seed: Seed = 0
     max_cycles: Count | None = None
