@@ -77,7 +77,10 @@ class LimitColumns:
             return variable
         numbers = np.arange(variable.indices.size)
         try:
-            chosen = numbers[limit.indices if isinstance(limit.indices, slice) else np.asarray(limit.indices)]
+            if isinstance(limit.indices, tuple) and len(variable.shape) > 1:  # one index for each axis, as to get_val
+                chosen = numbers.reshape(variable.shape)[limit.indices]
+            else:
+                chosen = numbers[limit.indices if isinstance(limit.indices, slice) else np.asarray(limit.indices)]
         except (IndexError, TypeError, ValueError):
             chosen = numbers[:0]
         if np.size(chosen) == 0:

@@ -4,7 +4,7 @@ import re
 import sys
 import threading
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -59,6 +59,11 @@ def inputs_by_output(component: Component) -> dict[str, set[str]]:
     return read if not any(read.keys() & right for _, right in sides) else {}
 
 
+def discrete_input(component: Component, absolute_name: str) -> object:
+    """As the component last saw it; `get_val` would look at its source."""
+    return component._discrete_inputs[absolute_name.rpartition(".")[2]]
+
+
 def submodel_of(component: om.SubmodelComp) -> tuple[om.Problem, dict[str, str]]:
     """Its problem, and the component's name for each output of that problem."""
     return component._subprob, component._submodel_outputs
@@ -87,6 +92,8 @@ def transfer(system: System) -> None:
     with system._scaled_context_all():
         for group in system.system_iter(include_self=True, recurse=True, typ=om.Group):
             group._transfer("nonlinear", "fwd")
+            for child in group.system_iter(recurse=False) if group._conn_discrete_in2out else ():
+                group._discrete_transfer(child.name)
 
 
 def sweep(system: System, paths: Collection[str]) -> None:
@@ -130,6 +137,22 @@ def muted(component: om.ExplicitComponent, outputs: Sequence[str]) -> Iterator[N
         yield
     finally:
         del component._compute_wrapper, component._linearize
+
+
+@contextmanager
+def giving_up_quietly(system: System) -> Iterator[None]:
+    """A singular or NaN Jacobian ends this system's solve, and not the run."""
+    solve = system._solve_nonlinear
+
+    def solve_or_give_up() -> None:
+        with suppress(RuntimeError, np.linalg.LinAlgError):
+            solve()
+
+    system._solve_nonlinear = solve_or_give_up
+    try:
+        yield
+    finally:
+        del system._solve_nonlinear
 
 
 class _SolversCannotPrint:

@@ -111,6 +111,8 @@ def table():
         ("g[-1, 0]", {}, 4),
         ("g[..., 0]", {}, 4),
         ("g", {"indices": [1]}, 2),
+        ("g", {"indices": om.slicer[:, 1]}, 5),
+        ("g", {"indices": om.slicer[1, 0]}, 4),
     ],
 )
 def test_a_limit_takes_the_entries_that_it_names(output, keywords, highest):

@@ -45,8 +45,8 @@ class Equations:
     def __init__(self, variables: ModelVariables, system: System, wanted: Iterable[str]) -> None:
         self.variables, self.system = variables, system
         self.needs = needs = Dependencies(variables, system, wanted)
-        self._vectors = [vector.asarray() for vector in variables.problem.model.get_nonlinear_vectors()]
-        _, self.state, self._residuals = self._vectors
+        self.vectors = [vector.asarray() for vector in variables.problem.model.get_nonlinear_vectors()]
+        _, self.state, self._residuals = self.vectors
         solving = [member for member in system.system_iter(include_self=True, recurse=True) if iterates(member)]
         # For each component, the systems that iterate on it, outermost first.
         self.above = {path: [s for s in solving if is_inside(f"{path}.", s.pathname)] for path in needs.components}
@@ -128,7 +128,7 @@ class Equations:
         ]
 
     def _swept(self, systems: Sequence[System], nudge: Floats) -> Floats:
-        kept = [vector.copy() for vector in self._vectors]
+        kept = [vector.copy() for vector in self.vectors]
         paths = {owner(name) for name in self.names}
         try:
             self.state[self.at] += nudge
@@ -136,7 +136,7 @@ class Equations:
                 internals.sweep(system, paths)
             return np.where(self.implicit, self._residuals[self.at], self.state[self.at])
         finally:
-            for vector, values in zip(self._vectors, kept, strict=True):
+            for vector, values in zip(self.vectors, kept, strict=True):
                 vector[:] = values
 
     def _zero_changes(self) -> None:
@@ -145,7 +145,7 @@ class Equations:
 
     def _input(self, name: str) -> object:
         if self.variables.inputs[name]["discrete"]:
-            return self.variables.problem.model.get_val(name, from_src=False)
+            return internals.discrete_input(self.needs.components[owner(name)], name)
         return flat_view(self.variables.problem.model.get_nonlinear_vectors()[0], name).copy()
 
     def _is_implicit(self, path: str) -> bool:

@@ -4,7 +4,7 @@ A residual's `error` is the share by which the states would have to be wrong to 
 round-off from a real miss where a solver's tolerance cannot.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import openmdao.api as om
@@ -35,6 +35,7 @@ class Flaw:
     error: float = np.inf
     settings: Settings = ()
     mend: str = ""
+    is_slight: bool = False  # the run will do if another try fails
 
 
 @dataclass
@@ -44,6 +45,7 @@ class Tries:
     start: Floats | None
     guess: Floats
     tolerance: Floats | float = 0.0
+    was_stale: bool = False
     earlier: list[Floats] = field(default_factory=list)
 
 
@@ -65,7 +67,8 @@ class ResidualTest:
         allowed = self._allowed(sizes)
         residuals = equations.evaluate()
         if not (finite := np.isfinite(residuals) & np.isfinite(sizes)).all():
-            return Flaw(f"{self._describe(int(finite.argmin()))} is not a finite number")
+            cause = np.where(finite, 0, 1 + self._iterated).argmax()
+            return Flaw(f"{self._describe(int(cause))} is not a finite number")
         atol, tolerance = self._tolerances()
         tries.tolerance = np.maximum(tries.tolerance, tolerance)
         met = residuals <= tries.tolerance
@@ -82,11 +85,12 @@ class ResidualTest:
         if tries.earlier:
             improved = residuals <= 0.01 * tries.earlier[0]
             wrong &= ~((residuals <= atol) & (improved | (errors <= _LAST_RESORT) | np.isinf(errors)))
-        elif not wrong.any():
-            wrong = self._not_moved(tries, errors, sizes)
         tries.earlier.append(residuals)
         if wrong.any():
             return self._flaw_of(wrong, residuals, errors)
+        if not tries.was_stale and (stale := self._not_moved(tries, errors, sizes)).any():
+            tries.was_stale = True
+            return replace(self._flaw_of(stale, residuals, errors), is_slight=True)
         if measured is not None:
             self._known = np.where(measured > 0, measured, self._known)
             self._known_at = np.where(measured > 0, sizes, self._known_at)

@@ -14,7 +14,7 @@ from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._equations import Equations
 from uav_mdo.evaluation.model._residual_test import Flaw, ResidualTest, Tries
 from uav_mdo.evaluation.model._solvers import Settings, with_options
-from uav_mdo.evaluation.model._variables import ModelVariables
+from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
 
 _MOST_TRIES = 6
 _STAND_IN = 1.0000003141  # for a guess of NaN; odd enough to show afterwards that nothing has written there
@@ -101,36 +101,56 @@ class Soundness:
     def _converge(self, start: Floats | None) -> None:
         for part in self._parts:
             part.begin(start if part is self._parts[0] else None)
-        reset, least = remember(self.memory), np.inf
-        settings: Settings = ()
         try:
-            for _ in range(_MOST_TRIES):
-                flaw = self._try(settings)
-                if flaw is None:
-                    return
-                self._forget_slopes()
-                if flaw.mend and self._refuses:
-                    raise WiringError(f"the model cannot be solved as it is wired: {flaw.mend}")
-                if sum(part.mute_unneeded() for part in self._parts):
-                    reset()
-                elif flaw.mend or not flaw.error < 0.99 * least:
-                    break
-                else:
-                    least, settings = flaw.error, flaw.settings
-            assert flaw is not None
-            raise om.AnalysisError(flaw.mend or flaw.reason)
+            flaw = self._lasting_flaw()
         finally:
             for part in self._parts:
                 part.end()
+        if flaw is not None and flaw.mend and self._refuses:
+            raise WiringError(f"the model cannot be solved as it is wired: {flaw.mend}")
+        if flaw is not None:
+            raise om.AnalysisError(flaw.mend or flaw.reason)
+
+    def _lasting_flaw(self) -> Flaw | None:
+        """Solve again for as long as that gains something."""
+        reset, least = remember(self.memory), np.inf
+        settings: Settings = ()
+        for _ in range(_MOST_TRIES):
+            flaw = self._try(settings)
+            if flaw is None or flaw.mend:
+                break
+            if flaw.is_slight:
+                self._refine(flaw.settings)
+                return None
+            self._forget_slopes()
+            if sum(part.mute_unneeded() for part in self._parts):
+                reset()
+            elif flaw.error < 0.99 * least:
+                least, settings = flaw.error, flaw.settings
+            else:
+                break
+        return flaw
+
+    def _refine(self, settings: Settings) -> None:
+        """One more try at a run that is within its tolerances. Noise may make that worse, and then the run stands."""
+        go_back = remember(vector for part in self._parts for vector in part.equations.vectors)
+        try:
+            if (flaw := self._try(settings)) is not None and not flaw.is_slight:
+                go_back()
+        except Exception:
+            go_back()
 
     def _try(self, settings: Settings) -> Flaw | None:
         with ExitStack() as stack:
             stack.enter_context(with_options(settings))
             for part in self._parts:
+                for system in part.unneeded_loops:
+                    stack.enter_context(internals.giving_up_quietly(system))
                 for component, names in part.muted():
                     stack.enter_context(internals.muted(component, names))
             self._system.run_solve_nonlinear()
-        return next(filter(None, (part.flaw() for part in self._parts)), None)
+        flaws = [flaw for part in self._parts if (flaw := part.flaw()) is not None]
+        return min(flaws, key=lambda flaw: flaw.is_slight, default=None)
 
 
 class _Part:
@@ -147,6 +167,9 @@ class _Part:
             computed = [name for names in needs.outputs_of.values() for name in names if needs.is_computed(name)]
             self._computed = variables.places(computed)
             self._explicit = variables.places(name for name in computed if owner(name) not in implicit)
+        self.unneeded_loops = [
+            system for system in equations.outermost if not any(is_inside(n, system.pathname) for n in needs.outputs)
+        ]
         self._test = ResidualTest(equations)
         self._first_guess = equations.state[equations.at]
         self._muted: list[str] = []
@@ -193,6 +216,8 @@ class _Part:
             return False
         spoilt = [name for name in equations.spoilt_and_unneeded() if name not in self._muted]
         self._muted += spoilt
+        if spoilt:
+            self._tries = Tries(self._tries.start, self._tries.guess)
         return bool(spoilt)
 
     def muted(self) -> list[tuple[om.ExplicitComponent, list[str]]]:
