@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from uav_mdo.evaluation.workers._worker import Recipe, State
 
 _TASKS_A_WORKER = 4
+_FAULTS_IN_A_ROW = 8
 
 
 class Engine:
@@ -39,6 +40,8 @@ class Engine:
         self._recipe: Recipe | None = None
         self._model_is_at: bytes | None = None
         self._progress = RunProgress()
+        self._has_run = False  # until it has, a single point is the nominal one, where every search starts
+        self._base_that_runs: bytes | None = None
 
     def forget(self) -> None:
         self._resources = self._model_is_at = None
@@ -60,7 +63,7 @@ class Engine:
             return stored
         self._model_is_at = None
         with context(), without_resources():
-            outcome = self._local.run(point)
+            outcome = self._local.run(point, is_nominal=not self._has_run)
         self._model_is_at = point.tobytes()
         self._progress.count(1)
         return self._keep(outcome, b"run", point)
@@ -106,7 +109,16 @@ class Engine:
         for number, outcome in self._outcomes(base, varying, [chunks[number] for number in missing]):
             self._progress.count(len(chunks[missing[number]]))
             found[missing[number]] = self._keep(outcome, *keys[missing[number]])
-        return [found[number] for number in range(len(chunks))]
+        outcomes = [found[number] for number in range(len(chunks))]
+        if faults := sum(outcome.may_be_fault for outcome in outcomes):
+            # A finite difference has its first step for a base, and that is not the nominal point.
+            is_probe = varying.size == base.size and np.array_equal(base, chunks[0][0]) and self._has_run
+            has_broken = faults == len(outcomes) >= _FAULTS_IN_A_ROW
+            if not is_probe and (has_broken or self._base_that_runs != base.tobytes()):
+                with without_resources():  # raises the error if it is not the draws that cause it
+                    self._local.run(base, is_nominal=True)
+                self._base_that_runs = base.tobytes()
+        return outcomes
 
     def _outcomes(self, base: Floats, varying: Indices, chunks: list[Floats]) -> Iterator[tuple[int, Outcome]]:
         if self._pool is None or len(chunks) < 2:
@@ -175,10 +187,12 @@ class Engine:
 
     def _stored(self, kind: bytes, *arrays: Floats) -> Outcome | None:
         found = self._stored_runs.get(_key(kind, arrays), _runs_in(kind, arrays)) if self._stored_runs else None
+        self._has_run |= found is not None and bool(found[0].size)
         return Outcome(*found) if found else None
 
     def _keep(self, outcome: Outcome, kind: bytes = b"", *arrays: Floats) -> Outcome:
-        if self._stored_runs:
+        self._has_run |= bool(outcome.numbers.size)
+        if self._stored_runs and not outcome.may_be_fault:  # it may be gone on the next try
             key, runs = _key(kind, arrays), _runs_in(kind, arrays)
             self._stored_runs.put(key, outcome.numbers, outcome.failure, outcome.files_read, runs)
         return outcome

@@ -65,7 +65,7 @@ def estimate(
         result = (run or METHODS[method])(job) if job.dimension else _certain(job)
     except BudgetSpentError:
         result = no_answer(f"{BUDGET_SPENT} before there was an estimate; raise max_calls")
-    return replace(result, method=result.method or method, failed_runs=job.failed_runs)
+    return job.with_failed_runs(replace(result, method=result.method or method))
 
 
 def estimate_by_lines(

@@ -1,13 +1,15 @@
 """One call of `estimate`: its event, its options and its budget, as every method sees them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.reliability._events import columns_of, combined
+from uav_mdo.reliability._failed_runs import FailedRuns
 from uav_mdo.reliability._margins import BudgetSpentError, Event, Margins
+from uav_mdo.reliability._probability import Probability
 
 _OUT_OF_REACH = 1e3
 
@@ -34,6 +36,7 @@ class Job:
         self.columns = columns_of(event)
         self.dimension = margins.dimension
         self.failed_runs = 0
+        self._failures = FailedRuns(self.dimension)
         self._margins = margins
         self._calls_before = margins.calls
         self._scales: Floats | None = None
@@ -68,7 +71,7 @@ class Job:
         self._afford(len(u))
         margins = self._margins.values(u)
         if np.isnan(margins).any():
-            self.failed_runs += int(np.isnan(margins[:, self.columns]).any(axis=1).sum())
+            self.note_failed(u[np.isnan(margins[:, self.columns]).any(axis=1)])
         return margins
 
     def value(self, u: Floats) -> Floats:
@@ -77,8 +80,17 @@ class Job:
         margins = self._margins.value(u)
         is_new = self.calls > before or u.tobytes() in self._run_ahead
         self._run_ahead.discard(u.tobytes())
-        self.failed_runs += bool(is_new and np.isnan(margins[self.columns]).any())
+        if is_new and np.isnan(margins[self.columns]).any():
+            self.note_failed(u[None])
         return margins
+
+    def note_failed(self, u: Floats) -> None:
+        """The runs just made at these points have failed."""
+        self.failed_runs += len(u)
+        self._failures.note(u, getattr(self._margins, "last_failure", ""))
+
+    def with_failed_runs(self, result: Probability) -> Probability:
+        return self._failures.reported(replace(result, failed_runs=self.failed_runs), self.calls)
 
     def gradient(self, u: Floats) -> Floats:
         self._afford(max(self.gradient_cost, 1))

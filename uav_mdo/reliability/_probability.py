@@ -28,6 +28,7 @@ class Probability:
     form_beta: float | None = None
     design_points: tuple[Floats, ...] = field(default=(), compare=False)
     sorm: Mapping[str, float] = field(default_factory=dict)
+    failures: str = ""  # the part of `reason` that names the failed runs, if they may carry weight in `pf`
 
     def __str__(self) -> str:
         text = f"pf = {self.pf:.4g}, beta = {self.beta:.4f} by {self.method}"

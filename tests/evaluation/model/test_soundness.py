@@ -7,7 +7,9 @@ import pytest
 import uav_mdo as um
 from uav_mdo.evaluation import ModelBuilder, ModelVariables, ProblemRunner
 
-pytestmark = pytest.mark.filterwarnings("ignore::openmdao.utils.om_warnings.SolverWarning", "ignore:The top level group")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::openmdao.utils.om_warnings.SolverWarning", "ignore:The top level group"
+)
 
 
 class Root(om.ImplicitComponent):
@@ -109,8 +111,8 @@ def test_a_design_is_refused_at_its_first_run():
     problem.model.add_design_var("a", lower=0.1, upper=2)
     problem.model.add_objective("y")
     problem.driver = um.SORADriver()
+    problem.setup().set_val("a", 2)
     with pytest.raises(um.InputError, match=r"'part0.z' is read before 'part1.z'.*NonlinearBlockGS"):
-        problem.setup().set_val("a", 2)
         problem.run_driver()
     assert members[1].calls == 1
 
@@ -179,7 +181,7 @@ def test_a_solver_is_held_to_its_own_tolerance_and_no_tighter():
 @pytest.mark.parametrize("solver", [newton, om.BroydenSolver, om.NonlinearBlockGS])
 def test_a_step_under_atol_still_moves_the_solution(solver):
     solver = solver(atol=1e-4, maxiter=99)
-    first, second = runs(group(*loop(), solver=solver), 0.5, 0.5 + 1e-6)
+    _, second = runs(group(*loop(), solver=solver), 0.5, 0.5 + 1e-6)
     assert second == pytest.approx(1 + 2e-6, abs=2e-8)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
+from uav_mdo._errors import ResourceError
 from uav_mdo.evaluation._solver_internals import solvers_cannot_print
 from uav_mdo.evaluation.model._batches import Batches
 from uav_mdo.evaluation.model._files_read import files_read
@@ -17,11 +18,15 @@ NO_DERIVATIVES = "could not be computed"
 
 @dataclass(frozen=True)
 class Outcome:
-    """`numbers` is empty after a failure that left none; otherwise NaN stands for each that is not finite."""
+    """`numbers` is empty after a failure that left none; otherwise NaN stands for each that is not finite.
+
+    `may_be_fault` marks an error by which the model does not plainly give up. It may be a bug, or a file out of reach.
+    """
 
     numbers: Floats
     failure: str = ""
     files_read: Sequence[str] = ()
+    may_be_fault: bool = False
 
 
 class LocalModel:
@@ -29,11 +34,12 @@ class LocalModel:
         self.runner, self.batches = runner, batches
         self.watch_files = False
 
-    def run(self, point: Floats) -> Outcome:
+    def run(self, point: Floats, *, is_nominal: bool = False) -> Outcome:
+        """Any error is a failed run, but at the nominal point one that may be a fault is raised."""
         if not np.isfinite(point).all():
             self.runner.refuse_missing_inputs(point)
             return Outcome(np.empty(0), "an input is not a finite number")
-        return self._guarded(lambda: self.runner.run(point))
+        return self._guarded(lambda: self.runner.run(point), is_nominal)
 
     def jacobian(self) -> Outcome:
         """At the point last run. A fault is told apart from a singular point, which says nothing about the next."""
@@ -64,17 +70,20 @@ class LocalModel:
             return Outcome(np.empty(0), outcome.failure, outcome.files_read)
         return outcome
 
-    def _guarded(self, run: Callable[[], Floats]) -> Outcome:
+    def _guarded(self, run: Callable[[], Floats], is_nominal: bool = False) -> Outcome:
+        may_be_fault = False
         with files_read() if self.watch_files else nullcontext(()) as files:
             try:
                 numbers, failure = run(), ""
+            except (ResourceError, MemoryError):
+                raise
             except Exception as error:
-                if not is_failed_run(error):
+                if (may_be_fault := not is_failed_run(error)) and is_nominal:
                     raise
-                numbers, failure = np.empty(0), _one_line(error)
+                numbers, failure = np.empty(0), f"{type(error).__name__}: " * may_be_fault + _one_line(error)
         if not np.isfinite(numbers).all():
             numbers, failure = np.where(np.isfinite(numbers), numbers, np.nan), "an output is not a finite number"
-        return Outcome(numbers, failure, files)
+        return Outcome(numbers, failure, files, may_be_fault)
 
 
 def _one_line(error: Exception) -> str:

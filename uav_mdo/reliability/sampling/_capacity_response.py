@@ -72,9 +72,10 @@ class CapacityResponse:
         return points
 
     def _capacity_change(self, u: Floats) -> Floats:
-        margins = (self._capacity.cheap or self._job.values)(self.embedded(u, self.of_capacity))
+        points = self.embedded(u, self.of_capacity)
+        margins = (self._capacity.cheap or self._job.values)(points)
         if self.is_cheap:
-            self._job.failed_runs += int(np.isnan(margins[:, self._job.columns]).any(axis=1).sum())
+            self._job.note_failed(points[np.isnan(margins[:, self._job.columns]).any(axis=1)])
         return margins - self._median
 
     def _changes(self, u: Floats) -> tuple[Floats, Floats, Floats]:
