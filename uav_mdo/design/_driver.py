@@ -12,6 +12,7 @@ from openmdao.core.driver import RecordingDebugging
 from openmdao.core.system import System
 
 from uav_mdo._errors import InputError
+from uav_mdo.design._interruption import design_vector, interrupted_solution
 from uav_mdo.design._reliability_comp import ReliabilityComp, reliability_comps
 from uav_mdo.design._requirements import requirements_of
 from uav_mdo.design._solution import Cycle, Solution
@@ -24,6 +25,7 @@ from uav_mdo.evaluation import (
     Method,
     ModelBuilder,
     ModelVariables,
+    SamplingProgress,
     StorePath,
     WholeModelDriver,
     borrowed,
@@ -115,7 +117,7 @@ class SORADriver(WholeModelDriver):
     Attributes
     ----------
     solution : Solution or None
-        The outcome of the last run.
+        The outcome of the last run. After Ctrl-C it is the last design, with the status "unverified".
 
     Examples
     --------
@@ -139,6 +141,7 @@ class SORADriver(WholeModelDriver):
     def __init__(self, **options: Unpack[DriverOptions]) -> None:
         super().__init__(**options)
         self.solution: Solution | None = None
+        self._history: list[Cycle] = []
         for ability in (
             "optimization",
             "gradients",
@@ -209,9 +212,19 @@ class SORADriver(WholeModelDriver):
         if hasattr(problem, "additional_variables") and not self._writes_to_fastoad:
             _log.warning("This driver writes neither its status nor any pf to the output file; %s", _FOR_FASTOAD)
         resources = using(*(self.options[name] for name in ("workers", "executor", "store")))
-        with resources, borrowed(problem, keep_result=True), self._pausing(comps, variables):
-            model, targets = self._connect(variables, comps)
-            self.solution = solve(model, targets, self._settings(comps, targets))
+        self._history, interruption = [], None
+        with resources:
+            with borrowed(problem, keep_result=True), self._pausing(comps, variables):
+                model, targets = self._connect(variables, comps)
+                try:
+                    self.solution = solve(model, targets, self._settings(comps, targets))
+                except KeyboardInterrupt as error:
+                    if not self._history:
+                        raise
+                    interruption, self.solution = error, interrupted_solution(self._history, model.calls)
+                    model.leave_at(design_vector(self.solution))
+            if interruption:  # only now, or the problem would get its first values back
+                raise interruption
         self.result.model_evals = self.solution.calls
         if self.solution.status != "optimal":
             _log.warning("SORADriver: %s. %s", self.solution.status, self.solution.message)
@@ -219,6 +232,7 @@ class SORADriver(WholeModelDriver):
 
     def _settings(self, comps: Sequence[ReliabilityComp], targets: Sequence[Target]) -> Settings:
         def on_cycle(cycle: Cycle) -> None:
+            self._history.append(cycle)
             for comp in comps:
                 comp._show(_margins_left([target for target in targets if target.block.evaluator is comp._evaluator]))
             if self.options["progress"] is not None:
@@ -230,10 +244,7 @@ class SORADriver(WholeModelDriver):
         sampling = Sampling(method, calls, self.options["verify_cov"], self.options["verify_confidence"])
         if sampling.confidence is not None and self.options["verify"] == "off":
             raise InputError("verify_confidence needs the sampled check, but verify is 'off'")
-        return Settings(self.options["verify"], seed, cycles, sampling, on_cycle, self._on_sampling)
-
-    def _on_sampling(self, limit: str, calls: int, cov: float | None) -> None:
-        _log.debug("sampling %s: %d runs, CoV %s", limit, calls, cov)
+        return Settings(self.options["verify"], seed, cycles, sampling, on_cycle, SamplingProgress())
 
     @contextmanager
     def _pausing(self, comps: Sequence[ReliabilityComp], variables: ModelVariables) -> Iterator[None]:
