@@ -15,6 +15,7 @@ from ._openmdao_internals import WholeModelDriver as WholeModelDriver
 from ._openmdao_internals import copy_whole as copy_whole
 from ._openmdao_internals import read_declared as read_declared
 from ._openmdao_internals import report_by_default as report_by_default
+from ._openmdao_internals import setup_arguments as setup_arguments
 from ._printing import Printable as Printable
 from ._printing import Value as Value
 from ._printing import aligned_lines as aligned_lines

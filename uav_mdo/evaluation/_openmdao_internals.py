@@ -35,6 +35,12 @@ def finish_setup(problem: om.Problem) -> None:
         problem.final_setup()
 
 
+def setup_arguments(problem: om.Problem) -> dict[str, Any]:
+    """Those given to its `setup` that say which derivatives its components can take."""
+    allocates = problem._metadata["force_alloc_complex"]
+    return {"mode": problem._orig_mode, "force_alloc_complex": allocates, "derivatives": problem.model._use_derivatives}
+
+
 def has_total_derivatives(problem: om.Problem) -> bool:
     """False also under `approx_totals`, whose runs could be neither counted nor guarded."""
     return bool(problem.model._use_derivatives) and not problem.model._owns_approx_jac

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,16 +17,20 @@ from uav_mdo._errors import InputError, ResourceError, nearest_hint
 from uav_mdo.evaluation import has_one_node
 from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study.models._code import forget_code, model_file, noting_imports
+from uav_mdo.study.models._configuration import CONFIGURATION_SUFFIXES, ConfiguredProblem
 from uav_mdo.study.models._open_inputs import GivenValues, Settled, discrete_variables, shaped_by_value
+from uav_mdo.study.models._own_problem import MadeModel, check_problem, ready
 from uav_mdo.study.models._variable_info import VariableInfo, describe_variables
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import Study
 from uav_mdo.vehicle import FlightGroup, MultirotorSizing
 
+ProblemCheck = Callable[[om.Problem], None]
+
 
 @dataclass(frozen=True)
 class _Maker:
-    """Makes a model's group. It travels to a worker by name, and is found again there."""
+    """Makes a model's group or problem. It travels to a worker by name, and is found again there."""
 
     reference: str
     folder: Path
@@ -33,8 +38,11 @@ class _Maker:
     found: Callable[..., Any]
     settled: Settled = field(default_factory=Settled)
 
-    def __call__(self) -> om.Group:
-        return deepcopy(self.settled).applied_to(as_group(self.found(**deepcopy(self.options)), self.reference))
+    def __call__(self) -> om.Group | om.Problem:
+        made = self.found(**deepcopy(self.options))
+        if isinstance(made, om.Problem):
+            return ready(made, self.settled.discrete)
+        return deepcopy(self.settled).applied_to(as_group(made, self.reference))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _found_again, (self.reference, self.folder, self.options, self.settled)
@@ -52,13 +60,13 @@ def _found_again(reference: str, folder: Path, options: Mapping[str, Any], settl
 
 @dataclass(frozen=True)
 class Model:
-    """`make` returns a new group. `design`, `objectives` and `constraints` name what the group declares itself.
+    """`make` returns a new group, or a set-up problem. `design`, `objectives` and `constraints` are what it declares.
 
     `discrete` names its discrete variables, and `discrete_inputs` holds those that a study may set.
     `is_shaped_by_values` if the study's values gave an input its shape.
     """
 
-    make: Callable[[], om.Group]
+    make: Callable[[], om.Group | om.Problem]
     variables: Mapping[str, VariableInfo]
     subsystems: tuple[str, ...]
     design: tuple[str, ...]
@@ -108,7 +116,7 @@ def load_models(source: Source, study: Study) -> Models:
                 shared = (*maker.shared_options, *maker.disciplines)
                 options = {**{name: value for name, value in study.model_options.items() if name in shared}, **options}
             _check_options(maker, options, source, f"{key}_options")
-            return inspect_model(_Maker(reference, folder, options, maker), given)
+            return inspect_model(_Maker(reference, folder, options, maker), given, partial(check_problem, study, key))
 
     if study.limit_model is None and study.limit_model_options:
         raise source.error(("limit_model_options",), "there is no 'limit_model' to take them: add it, or remove these")
@@ -136,6 +144,8 @@ def _check_shared(main: Model, limit: Model) -> None:
 
 
 def find_model(reference: str, folder: Path) -> Callable[..., Any]:
+    if reference.strip().lower().endswith(CONFIGURATION_SUFFIXES):
+        return ConfiguredProblem(named_path(folder, reference.strip()).absolute())
     file, _, name = (part.strip() for part in reference.rpartition(":"))
     if file.endswith(".py"):
         makers = {key: value for key, value in vars(model_file(named_path(folder, file))).items() if callable(value)}
@@ -205,10 +215,14 @@ class _Wrapped(om.Group):
             self._component.options["num_nodes"] = self.options["num_nodes"]
 
 
-def _set_up(make: _Maker, given: GivenValues) -> tuple[_Maker, om.Problem]:
+def _set_up(make: _Maker, given: GivenValues, check: ProblemCheck | None = None) -> tuple[_Maker, om.Problem]:
     """A first set-up shows which inputs wait for the study's values. If any does, the model is made again with them."""
-    problem = om.Problem(make(), reports=False)
-    problem.setup()
+    first = make()
+    if check and isinstance(first, om.Problem):
+        check(first)
+    made = MadeModel(first)
+    problem = om.Problem(made.group, reports=False)
+    made.set_up(problem)
     shapeless = shaped_by_value(problem.model)
     shapes = {name: (shape, units) for name, units in shapeless.items() if (shape := given.shape(name))}
     if shapes and not make.settled.shapes:
@@ -228,8 +242,9 @@ def _set_up(make: _Maker, given: GivenValues) -> tuple[_Maker, om.Problem]:
     return make, problem
 
 
-def inspect_model(make: _Maker, given: GivenValues) -> Model:
-    make, problem = _set_up(make, given)
+def inspect_model(make: _Maker, given: GivenValues, check: ProblemCheck | None = None) -> Model:
+    """`check` is given the model if it comes as a problem."""
+    make, problem = _set_up(make, given, check)
     discrete_inputs, discrete = discrete_variables(problem)
     model = problem.model
     variables = describe_variables(problem)
