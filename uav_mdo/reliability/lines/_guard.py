@@ -114,6 +114,8 @@ def _follow(job: Job, state: LimitState, probes: Runs) -> None:
         u = probes.u[row]
         if fruitless >= _FRUITLESS_SEARCHES or not _is_lead(state, probes, row, column):
             continue
+        if probes.gradients is None and _is_on_known_branch(job, state, probes, row, column):
+            continue
         plane = plane_at(job, column, u)
         is_promising = plane is not None and (probes.values[row, column] < 0 or _is_new(state, plane))
         fit = searched(job, column, u, _FOLLOWING_STEPS) if is_promising else None
@@ -121,9 +123,27 @@ def _follow(job: Job, state: LimitState, probes: Runs) -> None:
             _add(state, fit)
         else:
             fruitless += 1
-    for u in probes.u[state.fails(probes.values)]:
-        if _shortfall(state, u) >= _UNEXPLAINED:
-            _add_crossing(job, state, u, is_series)
+    for row in np.flatnonzero(state.fails(probes.values)).tolist():
+        failing = (column for column in state.columns if not probes.values[row, column] >= 0)
+        if _shortfall(state, probes.u[row]) >= _UNEXPLAINED and not all(
+            _is_on_known_branch(job, state, probes, row, column) for column in failing
+        ):
+            _add_crossing(job, state, probes.u[row], is_series)
+
+
+def _is_on_known_branch(job: Job, state: LimitState, probes: Runs, row: int, column: int) -> bool:
+    """A probe along several axes lies far out, where mere skew can fail it. Then the margin still falls along a known
+    direction about as fast as at its design point, and the lines will account for it."""
+    u, value = probes.u[row], probes.values[row, column]
+    own = [fit for fit in state.fits if fit.column == column and not fit.is_wall]
+    if job.dimension <= _MOST_PROBE_AXES or not own or not np.isfinite(value):
+        return False
+    fit = min(own, key=lambda fit: fit.distance - fit.normal @ u)
+    if probes.gradients is None:
+        fall = job.value(u - fit.normal)[column] - value
+    else:
+        fall = -probes.gradients[row, column] @ fit.normal
+    return bool(0.6 < fall / fit.slope < 1.7)
 
 
 def _leads(state: LimitState, probes: Runs) -> list[tuple[int, int]]:
