@@ -10,7 +10,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo._arrays import Floats, Indices
-from uav_mdo._errors import InputError, ResourceError
+from uav_mdo._errors import InputError
 from uav_mdo.evaluation._engine import Engine
 from uav_mdo.evaluation._resources import ContextFactory
 from uav_mdo.evaluation.derivatives._check import DerivativeCheck, differences, usable_scales
@@ -55,7 +55,8 @@ class ModelFunction:
         self.inputs, self.outputs = runner.inputs, runner.outputs
         self.calls = 0
         self.call_limit = np.inf
-        self.last_failure = ""
+        self.last_failure = ""  # the first in the last request that had any
+        self._request_has_failed = False
         self.differenced = np.full(self.inputs.size, not runner.has_derivatives)
         self.is_exact = runner.has_derivatives  # whether any of the model's own derivatives are in use
         self.noise = Noise(self.outputs.size)
@@ -151,6 +152,7 @@ class ModelFunction:
     def values(self, base: Floats, varying: Indices, values: Floats) -> Floats:
         """Outputs (n, outputs) at `base` with the `varying` inputs set to each row of `values`."""
         self._require(len(values))
+        self._request_has_failed = False
         checked = [] if self._batches is None or self._batches_checked else self._check_batches(base, varying, values)
         rest = values[sum(map(len, checked)) :]
         largest = len(rest) if self._batches_checked else 1
@@ -201,13 +203,14 @@ class ModelFunction:
 
     def _run(self, point: Floats, context: ContextFactory = nullcontext, *, force: bool = False) -> Floats:
         self._spend(1)
-        self._last_run = None
+        self._last_run, self._request_has_failed = None, False
         outcome = self._engine.run(point, context, force=force)
         self._last_run = point.tobytes()
         return self._outputs_of(outcome, 1)[0]
 
     def _outputs_of(self, outcome: Outcome, points: int) -> Floats:
-        self.last_failure = outcome.failure or self.last_failure
+        if outcome.failure and not self._request_has_failed:
+            self.last_failure, self._request_has_failed = outcome.failure, True
         if outcome.failure and not outcome.numbers.size:
             return np.full((points, self.outputs.size), np.nan)
         return outcome.numbers.reshape(points, self.outputs.size)
@@ -305,15 +308,8 @@ class ModelFunction:
         return np.fmax(np.abs(run.outputs), 10 * np.maximum(steepest, self._steepest))
 
     def _probe(self, points: Floats) -> Floats:
-        """Runs a small step from a good point. The step may cross the edge of an input's valid range."""
-        try:
-            return np.concatenate(self._run_in_chunks(points[0], np.arange(self.inputs.size), points, 1))
-        except ResourceError:
-            raise
-        except InputError:
-            if len(points) == 1:
-                return np.full((1, self.outputs.size), np.nan)
-        return np.concatenate([self._probe(point[None]) for point in points])
+        """Runs a small step from a good point."""
+        return np.concatenate(self._run_in_chunks(points[0], np.arange(self.inputs.size), points, 1))
 
     def _require(self, count: int) -> None:
         if self.calls + count > self.call_limit:
