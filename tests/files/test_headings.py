@@ -66,6 +66,8 @@ def test_units_in_every_form(heading, name, units, factor):
         ("Thrust (g)", "N", 2 * 9.80665e-3, "read as its weight"),
         ("Thrust (oz)", "N", 2 * 0.278014, "read as its weight"),
         ("m_g", "kg", 2e-3, "read as its units"),
+        ("Mass in g after drying", "kg", 2e-3, "read as its units"),
+        ("StrengthGPa", "MPa", 2e3, "read as its units"),
         ("sigma_m", "MPa", 2, "no units are given"),
         ("Deflection at 10 mm", "m", 2, "no units are given"),
     ],
@@ -110,3 +112,8 @@ def test_a_row_of_units_in_capitals():
     Path("d.csv").write_text("id,temperature,strength\n,[C],MPA\n1,20,500\n")
     assert read_column(Path("d.csv"), "strength", units="GPa").values == pytest.approx([0.5])
     assert read_column(Path("d.csv"), "temperature", units="K").values == pytest.approx([293.15])
+
+
+def test_a_column_of_units():
+    Path("d.csv").write_text("id,mass,unit\n1,96,g\n2,0.1,kg\n")
+    assert read_column(Path("d.csv"), "mass", units="kg").values == pytest.approx([0.096, 0.1])

@@ -102,3 +102,14 @@ def test_plain_samples_lose_nothing():
         values = np.round(rng.lognormal(3, rng.choice([0.03, 0.2, 0.6]), rng.integers(5, 30)), rng.integers(0, 3))
         values = np.sort(values) if rng.random() < 0.3 else values
         assert read(list(map(str, values)), "x").values.tolist() == values.tolist()
+
+
+def test_a_blank_beside_the_lightest_specimen_does_not_make_it_the_minimum():
+    lines = ["S1,,96", *(f"S{k},{500 + k},{96 + 0.37 * k:.2f}" for k in range(2, 12))]
+    column = read(lines, "id,strength,x")
+    assert (column.values.size, column.notices) == (11, ())
+
+
+def test_small_whole_numbers_are_not_each_other_s_statistics():
+    for values in (range(1, 11), [4, 6, 5, 5, 4, 4, 4, 5, 3, 6, 5, 5], [19, 13, 11, 28, 12, 49, 37, 7, 28]):
+        assert read(list(map(str, values)), "x").values.tolist() == list(values)

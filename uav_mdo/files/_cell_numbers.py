@@ -1,6 +1,7 @@
 """The cells of a column as numbers, whichever decimal mark they use."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -30,6 +31,8 @@ class BadCellError(InputError):
 
 def read_numbers(cells: list[str], decimal: str | None, *, doubt_points: bool) -> tuple[Floats, str | None]:
     """The values, and the units written in the cells. With `doubt_points`, 1.500 is as ambiguous as 1,500."""
+    if (plain := _plain_numbers(cells, decimal, doubt_points)) is not None:
+        return plain[0], None
     numbers, units = (cells, None) if _is_bare(cells) else _without_units(cells)
     numbers = _typed_only(numbers, cells)
     mark = decimal or _decimal_mark(numbers, doubt_points)
@@ -44,7 +47,13 @@ def read_numbers(cells: list[str], decimal: str | None, *, doubt_points: bool) -
 
 def loose_numbers(cells: list[str], decimal: str | None) -> tuple[Floats, list[str]]:
     """The first number in each cell, or NaN, and each as text with a decimal point: a summary may read n = 40."""
-    numbers = cells if _is_bare(cells) else [found[1] if (found := _CELL.search(cell)) else "" for cell in cells]
+    if (plain := _plain_numbers(cells, decimal, False)) is not None:
+        return plain
+    numbers = (
+        cells
+        if _is_bare(cells)
+        else [found[1] if (found := _CELL.match(re.sub(r"^(?:\w+ ?=|±|\+/?-) ?", "", cell))) else "" for cell in cells]
+    )
     typed = _typed_only(numbers, cells)
     try:
         mark = decimal or _decimal_mark(typed, False)
@@ -56,6 +65,19 @@ def loose_numbers(cells: list[str], decimal: str | None) -> tuple[Floats, list[s
         for each, cell in zip(texts.split(), cells, strict=True)
     ]
     return np.array(shown, dtype=float), shown
+
+
+def _plain_numbers(cells: list[str], decimal: str | None, doubt_points: bool) -> tuple[Floats, list[str]] | None:
+    """A short cut for the usual column: text, with nothing but digits and one kind of decimal mark."""
+    if set(map(type, cells)) != {str} or not _is_bare(cells):
+        return None
+    with suppress(ValueError):
+        mark, joined = decimal or _decimal_mark(cells, doubt_points), "\n".join(cells)
+        if ",."[mark == ","] not in joined:
+            shown = joined.replace(",", ".").split("\n")
+            values = np.array(shown, dtype=float)
+            return (values, shown) if np.isfinite(values).all() else None
+    return None
 
 
 def _is_bare(cells: list[str]) -> bool:

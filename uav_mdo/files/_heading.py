@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from uav_mdo._errors import InputError
 from uav_mdo.evaluation import factor_and_offset, read_units
@@ -50,6 +51,12 @@ def plain(heading: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", heading).split()).casefold()
 
 
+def _tidy(heading: str) -> str:
+    """With plain spaces and brackets. Raised digits stay, since 10³ is not 103."""
+    narrow = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), heading)
+    return " ".join(narrow.split())
+
+
 def are_units(text: str) -> bool:
     try:
         read_units(text)
@@ -71,7 +78,7 @@ def is_headed(heading: str, name: str, wanted: str | None = None) -> bool:
     """Whether `heading` is `name` with units, and nothing else, beside it."""
     if len(heading) > _LONGEST or plain(name) not in plain(heading):
         return False
-    heading = " ".join(heading.split())
+    heading = _tidy(heading)
     if _BRACKETS.search(heading) and plain(_BRACKETS.sub(" ", heading).strip(" /,:_")) == plain(name):
         return True
     return any(
@@ -83,7 +90,7 @@ def is_headed(heading: str, name: str, wanted: str | None = None) -> bool:
 
 def heading_units(heading: str, wanted: str | None) -> HeadingUnits:
     """The units that `heading` gives. What looks like units, and cannot be read as `wanted`, is refused."""
-    heading = " ".join(heading.split())[:_LONGEST]
+    heading = _tidy(heading)[:_LONGEST]
     if _MULTIPLIER.search(heading):
         raise InputError(f"the heading {quoted(heading)} holds a multiplier: put it in the units, like kN or ksi")
     brackets = [next(part for part in found.groups() if part is not None) for found in _BRACKETS.finditer(heading)]
@@ -99,6 +106,18 @@ def heading_units(heading: str, wanted: str | None) -> HeadingUnits:
             return units
     for text in filter(str.strip, reversed(brackets)):
         raise _unfit(text, wanted)
+    return _among_words(heading, wanted)
+
+
+def _among_words(heading: str, wanted: str | None) -> HeadingUnits:
+    """Units that more words follow, or that only a capital sets off: Mass in g after drying, mass_g_2, MassKg."""
+    words = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading).replace("_", " ").split()
+    for before, word in pairwise(words):
+        is_name = len(word) == 1 and word != "g" and before.lower() != "in"
+        if wanted in (None, "1") or before[-1].isdigit() or is_name or word.lower() in ("in", "min"):
+            continue
+        if _is_common(word) and len(found := readings(word, wanted, any_case=False)) == 1:
+            return HeadingUnits(found[0], f"{quoted(word)} in {quoted(heading)} is read as its units")
     return HeadingUnits()
 
 

@@ -20,6 +20,7 @@ MAX_UNPACKED_MEGABYTES = 1000
 MAX_ROWS = 5_000_000
 HEADER_ROWS = 100
 _DELIMITERS = "\t;|,"  # a comma comes last: it is also a decimal mark, and occurs in headings
+_NARROW = str.maketrans("０１２３４５６７８９．－", "0123456789.-")  # noqa: RUF001
 
 TableRow = tuple[int, tuple[str, ...]]
 IsHeading = Callable[[str], bool]
@@ -44,6 +45,7 @@ def read_rows(path: Path, column: str, is_heading: IsHeading, sheet: str | None)
         raise InputError(f"{path} is not a workbook: remove 'sheet'")
     else:
         text = decode(content, path)
+        text = text if text.isascii() else text.translate(_NARROW)
         delimiter = _delimiter(text[:100_000], path, is_heading)
         stream = _text_rows(text, delimiter, path)
     rows = list(islice(stream, MAX_ROWS + 1))
@@ -59,7 +61,9 @@ def _delimiter(text: str, path: Path, is_heading: IsHeading) -> str:
         if not headers:
             return 0, sum(len(cells) > 1 for cells in head)
         # "energy, Wh" above "158,2" is one column, though a comma would split both in two.
-        has_units = delimiter not in text and any(", " in cells[0] for cells in headers)
+        has_units = (
+            delimiter not in text and any(", " in cells[0] for cells in headers) and not re.search(r"\d, +\d", text)
+        )
         split = any(len(cells) > 1 for cells in headers)
         return 1 + (split or has_units) + (split and delimiter != ","), 0
 
@@ -75,7 +79,7 @@ def _text_rows(text: str, delimiter: str, path: Path, *, strict: bool = True) ->
             if strict and reader.line_num > line + 1 and _holds_rows(cells, delimiter):
                 raise csv.Error("a quote is never closed")
             line = reader.line_num
-            if "".join(cells).strip() and not cells[0].startswith("# "):
+            if "".join(cells).strip() and not cells[0].startswith(("# ", "```")):
                 yield line, tuple(cells)
     except csv.Error as error:
         raise InputError(f"{path}, line {line + 1}: this is not a table: {error}") from None
@@ -141,6 +145,7 @@ def _cell(written: Any, stored: Any) -> str:
         number, units = float(value), literal if are_units(literal) and literal != "-" else ""
         if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
             number, units = 100 * number, "%"
+    value = value.translate(_NARROW) if isinstance(value, str) else value
     text = f"{number:.15g} {units}".strip() if number is not None else "" if value is None else str(value)
     if number is None and not is_formula:
         return text

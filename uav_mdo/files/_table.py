@@ -1,9 +1,10 @@
 """A table under its header: rows with their lines, and columns as text or as numbers in the units that are wanted."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +14,17 @@ from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo._typed_text import starts_with_number
 from uav_mdo.evaluation import convert, read_units
 from uav_mdo.files._cell_numbers import BadCellError, loose_numbers, read_numbers
-from uav_mdo.files._heading import HeadingUnits, heading_units, is_headed, is_same, plain, readings, typed_units
+from uav_mdo.files._heading import HeadingUnits, fits, heading_units, is_headed, is_same, plain, readings, typed_units
+from uav_mdo.files._row_shape import Shape
 from uav_mdo.files._rows import HEADER_ROWS, TableRow, read_rows
-from uav_mdo.files._summary_rows import Shape, find_summaries
+from uav_mdo.files._summary_rows import find_summaries
 from uav_mdo.files._text import quoted
 
 _BLANKS = frozenset({"", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none"})
 # A last guard, for a summary that is out of date and so matches nothing.
 _SUMMARY_WORDS = frozenset("total totals sum mean average avg median std stdev sd min max".split())  # noqa: SIM905
 _MOST_NAMED = 8
+_MANY_ROWS = 100_000  # past this, only the column of labels is looked at beside the numbers
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,13 @@ class Table:
     decimal: str | None
     doubts_points: bool
     notices: tuple[str, ...] = ()
+    _texts: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def headings(self) -> tuple[str, ...]:
         return self.header[1]
 
-    @property
+    @cached_property
     def lines(self) -> list[int]:
         return [line for line, _ in self.rows]
 
@@ -71,14 +75,16 @@ class Table:
 
     def texts(self, column: str | int) -> list[str]:
         index = self.index(column)
-        cells = (row[index] if index < len(row) else "" for _, row in self.rows)
-        return [cell.strip() if type(cell) is str else cell for cell in cells]
+        if index not in self._texts:
+            cells = [row[index] if index < len(row) else "" for _, row in self.rows]
+            self._texts[index] = [cell.strip() if type(cell) is str else cell for cell in cells]
+        return self._texts[index]
 
     def numbers(self, column: str | int, units: str | None = None, *, given: str | None = None) -> Numbers:
         """In `units` ("1" for a pure number), or as written if there are none. `given` are the user's for the file."""
         index = self.index(column, units)
         cells, lines = self.texts(index), self.lines
-        filled = [place for place, cell in enumerate(cells) if cell.lower() not in _BLANKS]
+        filled = np.flatnonzero(_is_filled(cells)).tolist()
         values = np.full(len(cells), np.nan)
         try:
             values[filled], in_cells = read_numbers(
@@ -88,7 +94,11 @@ class Table:
             raise InputError(f"{self.path}, line {lines[filled[error.index]]}: {error}") from None
         written = self._units(index, in_cells, units, given)
         notices = [f"{written.doubt}."] if written.doubt else []
-        if units is not None and written.units is not None:
+        if written.units is None and units not in (None, "1") and (beside := self._units_beside(index, filled, units)):
+            for each, places in beside.items():
+                values[places] = convert(values[places], read_units(each), units)
+            notices.append(f"the units are read from the next column: {', '.join(beside)}.")
+        elif units is not None and written.units is not None:
             values = convert(values, read_units(written.units), None if units == "1" else units)
         elif units not in (None, "1"):
             notices.append(f"no units are given, so the values are taken to be in {units}.")
@@ -98,6 +108,15 @@ class Table:
                 raise InputError(f"{self.path}, line {lost[0]}: this is {cause}")
             notices.append(f"each of these lines holds {cause}: {_listed(lost)}.")
         return Numbers(values, written.units, tuple(notices))
+
+    def _units_beside(self, index: int, filled: list[int], wanted: str | None) -> dict[str, list[int]]:
+        """The rows by their units, if the next column gives each value units that fit."""
+        cells, rows = self.texts(index + 1), defaultdict(list)
+        for place in filled:
+            if cells[place] not in rows and not (cells[place] and fits(cells[place], wanted)):
+                return {}
+            rows[cells[place]].append(place)
+        return rows
 
     def _units(self, index: int, in_cells: str | None, wanted: str | None, given: str | None) -> HeadingUnits:
         below = self.units_row[1][index : index + 1] if self.units_row else ()
@@ -134,21 +153,24 @@ class Table:
             if type(cell) is not str and _sums_up(_formula(cell), index, self.rows[place][0])
         }
         left_out = left_out if len(left_out) <= len(self.rows) - 3 else {}  # a column that counts up is data
-        filled = {place for cells in texts for place, cell in enumerate(cells) if cell.lower() not in _BLANKS}
-        places = sorted(filled - left_out.keys())
+        is_filled = np.any([_is_filled(cells) for cells in texts], axis=0)
+        is_filled[list(left_out)] = False
+        places = np.flatnonzero(is_filled).tolist()
         doubts: list[str] = []
         if places:
-            part = replace(self, rows=[self.rows[place] for place in places])
+            part = self if len(places) == len(self.rows) else replace(self, rows=[self.rows[place] for place in places])
             summaries, doubts = part._summaries(indices)
             left_out |= {places[row]: f"the {name}" if name else "among them" for row, name in summaries.items()}
         named = [f"line {self.rows[place][0]} ({left_out[place]})" for place in sorted(left_out)]
         notices = [f"these rows sum up the others, and are left out: {_listed(named)}."] if named else []
-        kept = [row for place, row in enumerate(self.rows) if place not in left_out] if left_out else self.rows
+        if not (left_out or doubts):
+            return self
+        kept = [row for place, row in enumerate(self.rows) if place not in left_out]
         return replace(self, rows=kept, notices=(*self.notices, *notices, *doubts))
 
     def _summaries(self, indices: list[int]) -> tuple[dict[int, str], list[str]]:
         values, shown = zip(*(loose_numbers(self.texts(index), self.decimal) for index in indices), strict=True)
-        width = max(len(row) for _, row in self.rows)
+        width = max(len(row) for _, row in self.rows) if len(self.rows) <= _MANY_ROWS else 1 + (indices[0] == 0)
         others = {
             index: cells for index in range(min(width, 20)) if index not in indices and any(cells := self.texts(index))
         }
@@ -156,14 +178,17 @@ class Table:
         before = [index for index in others if index < min(indices)]
         labelled = {before[0], before[-1]} if before else set(list(others)[:1])
         labels = [others.pop(index) for index in sorted(labelled)]
-        found = find_summaries(np.array(values), shown, Shape.of(labels, list(others.values()), self.lines))
+        labels[1:] = [["" if cell.lower() in _BLANKS else cell for cell in cells] for cells in labels[1:]]
+        shape = Shape.of(labels, list(others.values()), self.lines)
+        found = find_summaries(np.array(values), shown, shape)
 
         def label(row: int) -> str:
             return next((cells[row] for cells in labels if cells[row]), "")
 
-        for cells in labels:
-            worded = (row for row, cell in enumerate(cells) if cell.strip(" :.").lower() in _SUMMARY_WORDS)
-            found.unexplained |= {row: "" for row in worded if row not in found.summaries}
+        suspects = {0, len(self.rows) - 1, *np.flatnonzero(shape.has_odd_label).tolist()}
+        for row in suspects - found.summaries.keys():
+            if any(cells[row].strip(" :.").lower() in _SUMMARY_WORDS for cells in labels):
+                found.unexplained.setdefault(row, found.doubtful.get(row, ""))
         for row, name in sorted(found.unexplained.items()):
             cause = f"it holds the {name} of the others" if name else "it is unlike the others"
             raise InputError(
@@ -205,8 +230,8 @@ def read_table(path: Path, column: str, *, sheet: str | None = None, decimal: st
                 f"{path}, line {line}: the row has more cells than the header: if the numbers hold commas, "
                 "separate the cells with semicolons"
             )
-    repeats = {row[1][index : index + 1]: row[1][:width] for row in (header, units_row) if row}  # in joined files
-    body = [row for row in body if repeats.get(row[1][index : index + 1]) != row[1][:width]]
+    repeats = {row[1][:width] for row in (header, units_row) if row}  # in files joined end to end
+    body = [row for row in body if row[1][:width] not in repeats]
     return Table(path, header, units_row, body, decimal, doubts_points=delimiter == ";")
 
 
@@ -240,6 +265,11 @@ def _units_of(text: str | None, wanted: str | None) -> HeadingUnits:
     if units := typed_units(text, wanted):
         return units
     raise InputError(f"{quoted(text)} cannot be converted to {'a pure number' if wanted == '1' else wanted or 'units'}")
+
+
+def _is_filled(cells: list[str]) -> np.ndarray:
+    blanks = {cell for cell in set(cells) if cell.lower() in _BLANKS}
+    return np.array([cell not in blanks for cell in cells], bool) if blanks else np.ones(len(cells), bool)
 
 
 def _formula(cell: str) -> str:

@@ -13,8 +13,8 @@ from ._limits import LimitSystem as LimitSystem
 from ._limits import as_limits as as_limits
 from ._limits import leaves as leaves
 from ._named_laws import as_law as as_law
+from ._named_laws import is_own_law as is_own_law
 from ._named_laws import law_name as law_name
-from ._named_laws import scipy_parameters as scipy_parameters
 from ._numbers import finite_number as finite_number
 from ._numbers import finite_numbers as finite_numbers
 from ._numbers import spread_over as spread_over

@@ -1,6 +1,7 @@
 """A law from plain data: one of ours, whole or truncated, or any of SciPy's by name."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import fields
 from functools import cache
@@ -21,7 +22,7 @@ _BOUNDS = ("lower", "upper")
 
 def law_name(written: str) -> str:
     """In lower case with nothing between its words, and without "truncated", which the bounds say."""
-    return re.sub(r"[-_ ]", "", written).lower().removeprefix("truncated")
+    return re.sub(r"[-_ ]", "", unicodedata.normalize("NFKC", written)).lower().removeprefix("truncated")
 
 
 @cache
@@ -37,7 +38,11 @@ def _scipy_family(written: str) -> Any:
     return None if name in LAWS else _scipy_families().get(name.removeprefix("scipy.").removeprefix("stats."))
 
 
-def scipy_parameters(written: str) -> list[str]:
+def is_own_law(written: str) -> bool:
+    return law_name(written) in LAWS
+
+
+def _scipy_parameters(written: str) -> list[str]:
     """The parameters of SciPy's distribution of this name; none if the name is ours, or unknown."""
     family = _scipy_family(written)
     return [] if family is None else [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
@@ -54,7 +59,7 @@ def as_law(law: Any) -> Law | Interval:
         raise InputError(f"add the key 'law', one of {', '.join(LAWS)}")
     name = str(parameters.pop("law"))
     kind = LAWS.get(law_name(name))
-    known = [item.name for item in fields(kind) if item.init] if kind else [*scipy_parameters(name), "units"]
+    known = [item.name for item in fields(kind) if item.init] if kind else [*_scipy_parameters(name), "units"]
     if known == ["units"]:
         hints = [nearest_hint(name, names) for names in (LAWS, [each.name for each in _scipy_families().values()])]
         hint = next((each for each in hints if each.startswith("did you")), f"{hints[0]}, or one of SciPy's by name")
@@ -71,7 +76,7 @@ def as_law(law: Any) -> Law | Interval:
 
 
 def _from_scipy(name: str, parameters: Mapping[str, Any]) -> Distribution:
-    family, known = _scipy_family(name), scipy_parameters(name)
+    family, known = _scipy_family(name), _scipy_parameters(name)
     if not hasattr(family, "logpdf"):
         raise InputError(f"SciPy's {family.name} is discrete: give a continuous distribution")
     if missing := [key for key in known[:-2] if key not in parameters]:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from uav_mdo.study.schema._section import Amount, Section, Units
-from uav_mdo.uncertainty import scipy_parameters
+from uav_mdo.uncertainty import is_own_law
 
 BARE_UNITS = "The units of this entry's bare numbers; by default the model's."
 
@@ -33,8 +33,7 @@ class RandomInput(Section):
     def _gathered(cls, data: dict[str, Any]) -> dict[str, Any]:
         """SciPy's parameters may stand beside `law` too."""
         others, listed = data.keys() - cls.model_fields.keys(), data.get("parameters", {})
-        known = scipy_parameters(data["law"]) if others and isinstance(data.get("law"), str) else ()
-        if not known or not isinstance(listed, dict):
+        if not (others and isinstance(data.get("law"), str) and isinstance(listed, dict)) or is_own_law(data["law"]):
             return data
         for key in others & listed.keys():
             raise ValueError(f"'{key}' is given twice: keep one")
