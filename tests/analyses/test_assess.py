@@ -214,7 +214,7 @@ def test_solver_that_gives_up_is_a_failed_run():
 
 
 def test_scope_whose_solver_lies_outside_is_refused():
-    with pytest.raises(um.InputError, match="no solver runs it again"):
+    with pytest.raises(um.InputError, match="only a solver outside it"):
         um.assess(
             loop(om.NewtonSolver(solve_subsystems=False), inside=False), {"u": STANDARD}, SAFE, "form", scope="cycle"
         )

@@ -9,7 +9,7 @@ import numpy as np
 from uav_mdo._errors import InputError
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.analyses._worst_case import worst_case
-from uav_mdo.evaluation import Estimate, Evaluator, Method, StorePath, to_estimate, worst_entry
+from uav_mdo.evaluation import Estimate, Evaluator, Method, Names, SolveFor, StorePath, to_estimate, worst_entry
 from uav_mdo.reliability import Event, Probability
 from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_random_inputs
 
@@ -27,7 +27,9 @@ def assess(
     capacity: Iterable[str] | None = None,
     options: Mapping[str, Any] | None = None,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -60,7 +62,12 @@ def assess(
     inputs
         Values to set first, each a number or array in the input's units, or a pair (value, units).
     scope
-        The path of the subsystem that alone sees the draws; by default a `ReliabilityComp`'s group, if any.
+        The subsystem, or a list of them, that alone sees the draws; by default a `ReliabilityComp`'s group, if any.
+    hold
+        Outputs that keep their nominal values in every draw.
+    solve_for
+        Design variables of the model that are solved again in every draw, each with its equality constraint or a
+        list of them. `{}` says that none is meant to be.
     batch
         Whether a system with a `num_nodes` option may be run many points at a time.
     workers, executor
@@ -88,7 +95,7 @@ def assess(
     if not isinstance(limit, Limit | LimitSystem):
         raise InputError(f"limit must be one um.Limit, um.AnyOf or um.AllOf, not {limit!r}")
     chosen = Method(method, capacity, options)
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, as_random_inputs(random), [limit]) as evaluator:
         chosen.check([evaluator])
         keywords = {"seed": seed, "cov": cov, "samples": samples, "on_progress": progress}

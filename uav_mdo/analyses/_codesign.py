@@ -13,7 +13,7 @@ from uav_mdo._errors import InputError
 from uav_mdo.analyses._scatter import as_scatter, refuse_target
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.epistemic import sobol_points
-from uav_mdo.evaluation import Evaluator, Printable, StorePath
+from uav_mdo.evaluation import Evaluator, Names, Printable, SolveFor, StorePath
 from uav_mdo.tolerancing import (
     Codesigner,
     CodesignOptions,
@@ -79,7 +79,9 @@ def codesign_tolerances(
     options: CodesignOptions | Mapping[str, Any] | None = None,
     *,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -99,7 +101,7 @@ def codesign_tolerances(
         What is measured on each assembly, and what a rework does.
     options
         The formulation, the budgets, the basis and the strength's distribution.
-    inputs, scope, batch, workers, executor, store
+    inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
 
     Returns
@@ -114,7 +116,7 @@ def codesign_tolerances(
         raise InputError(f"tolerances must map one or more names to um.Tolerance objects, not be {tolerances!r}")
     checked = {str(name): as_settings(Tolerance, each, f"tolerance '{name}'") for name, each in tolerances.items()}
     random, limits = _laws(checked, as_scatter(options.random)), _outputs(limit, inspection)
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, random, limits) as evaluator:
         line = _Line(evaluator, checked, limit, inspection, options)
         points = Codesigner(line.make, checked, inspection, options).points()

@@ -10,7 +10,7 @@ from uav_mdo._arrays import Floats
 from uav_mdo.analyses._model_sample import entry_names, input_names, output_readings, sample_model
 from uav_mdo.analyses._responses import Responses, one_of
 from uav_mdo.analyses._session import Executor, Model, Session
-from uav_mdo.evaluation import Printable, StorePath, aligned_lines
+from uav_mdo.evaluation import Names, Printable, SolveFor, StorePath, aligned_lines
 from uav_mdo.reliability import proper_fraction
 from uav_mdo.surrogates import pca_modes, pls_modes, standardised
 from uav_mdo.uncertainty import RandomInputs, as_random_inputs, whole_number
@@ -66,7 +66,9 @@ def find_modes(
     samples: int = 256,
     seed: int = 0,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -87,7 +89,7 @@ def find_modes(
         The share of the variance that the modes must explain.
     samples
         The runs of the model.
-    seed, inputs, scope, batch, workers, executor, store
+    seed, inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
 
     Returns
@@ -97,7 +99,7 @@ def find_modes(
     """
     method, limits = one_of("method", method, ("pls", "pca")), output_readings(output)
     explain, count = proper_fraction("explain", explain, "0.99"), whole_number("samples", samples, 10)
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, as_random_inputs(random), limits) as evaluator:
         names = input_names(evaluator)
         x, y = sample_model(Responses(evaluator), count, seed)

@@ -11,7 +11,7 @@ from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo.analyses._scatter import as_scatter
 from uav_mdo.analyses._session import Executor, Model, Session
-from uav_mdo.evaluation import Printable, StorePath
+from uav_mdo.evaluation import Names, Printable, SolveFor, StorePath
 from uav_mdo.tolerancing import OverloadOptions, design_overloads, unit_overloads
 from uav_mdo.uncertainty import Limit, RandomInputs, as_settings
 
@@ -63,7 +63,9 @@ def overload(
     options: OverloadOptions | Mapping[str, Any] | None = None,
     *,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -79,7 +81,7 @@ def overload(
         The output that holds the internal load, or that of each location; higher is worse.
     options
         The basis, the strength and the sample.
-    inputs, scope, batch, workers, executor, store
+    inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
 
     Returns
@@ -91,7 +93,7 @@ def overload(
     if not random:
         raise InputError("overload needs at least one random input")
     rng = np.random.default_rng(options.seed)
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, random, [Limit(load, lower=0)]) as evaluator:
         nominal = evaluator.value(None)
         if np.isnan(nominal).any():

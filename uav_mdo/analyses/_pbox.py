@@ -12,7 +12,7 @@ from uav_mdo._errors import InputError
 from uav_mdo.analyses._responses import Responses, chaos_options, one_of, reading
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.epistemic import Extremes, Plan, Propagation
-from uav_mdo.evaluation import Printable, StorePath, aligned_lines, value_text
+from uav_mdo.evaluation import Names, Printable, SolveFor, StorePath, aligned_lines, value_text
 from uav_mdo.uncertainty import RandomInputs, as_random_inputs, finite_numbers
 
 _LEVELS = (0.025, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.975)
@@ -123,7 +123,9 @@ def pbox(
     seed: int = 0,
     units: str | None = None,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -148,7 +150,7 @@ def pbox(
         The size of the one sample of the distributions that serves every setting of the intervals.
     degree, oversampling, units
         As in `polynomial_chaos`. With no degree, it rises until the fit is close.
-    seed, inputs, scope, batch, workers, executor, store
+    seed, inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
 
     Returns
@@ -171,7 +173,7 @@ def pbox(
     if not np.all((shares > 0) & (shares < 1)):
         raise InputError(f"levels must lie strictly between 0 and 1, not be {levels!r}")
     limits = [reading(output, units)]
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, as_random_inputs(random), limits) as evaluator:
         responses = Responses(evaluator)
         found, how = propagate(responses, shares, plan)

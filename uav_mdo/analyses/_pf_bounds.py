@@ -7,7 +7,7 @@ from typing import Any
 from uav_mdo._errors import InputError
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.analyses._worst_case import best_case, worst_case
-from uav_mdo.evaluation import Estimate, Printable, StorePath, to_estimate, value_text, worst_entry
+from uav_mdo.evaluation import Estimate, Names, Printable, SolveFor, StorePath, to_estimate, value_text, worst_entry
 from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_random_inputs, whole_number
 
 
@@ -51,7 +51,9 @@ def pf_bounds(
     max_calls: int | None = None,
     samples: int | None = None,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -69,7 +71,7 @@ def pf_bounds(
         A `Limit`, `AnyOf` or `AllOf`.
     method, cov, max_calls, samples
         As in `assess`, but the methods "separable" and "active" are not taken.
-    seed, inputs, scope, batch, workers, executor, store
+    seed, inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
 
     Returns
@@ -91,7 +93,7 @@ def pf_bounds(
     if not isinstance(limit, Limit | LimitSystem):
         raise InputError(f"limit must be one um.Limit, um.AnyOf or um.AllOf, not {limit!r}")
     options = {"method": method, "seed": seed, "cov": cov, "samples": samples}
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, random, [limit]) as evaluator:
         if not evaluator.intervals:
             raise InputError("pf_bounds needs an Interval among the inputs; without one, um.assess gives the one pf")

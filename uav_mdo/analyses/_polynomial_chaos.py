@@ -10,7 +10,7 @@ from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.analyses._responses import GermSpace, Responses, chaos_options, reading
 from uav_mdo.analyses._session import Executor, Model, Session
-from uav_mdo.evaluation import Printable, StorePath, Value, plain_value, value_text
+from uav_mdo.evaluation import Names, Printable, SolveFor, StorePath, Value, plain_value, value_text
 from uav_mdo.surrogates import Collocation, Expansion
 from uav_mdo.uncertainty import RandomInputs, as_random_inputs, finite_numbers, whole_number
 
@@ -98,7 +98,9 @@ def polynomial_chaos(
     seed: int = 0,
     units: str | None = None,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -118,7 +120,7 @@ def polynomial_chaos(
         The runs fitted for each term, or their number outright.
     validation
         The number of fresh points.
-    seed, inputs, scope, batch, workers, executor, store
+    seed, inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
     units
         Those of the results; by default the output's.
@@ -143,7 +145,7 @@ def polynomial_chaos(
     random = as_random_inputs(random)
     if not random:
         raise InputError("polynomial_chaos needs at least one random input or Interval")
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, random, [reading(output, units)]) as evaluator:
         responses = Responses(evaluator)
         collocation = Collocation(responses.strict, responses.space.bounded, seed=seed, validation=validation)

@@ -12,7 +12,7 @@ from uav_mdo.analyses._model_sample import input_names, output_readings, sample_
 from uav_mdo.analyses._responses import Responses
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.epistemic import coupling_share, dropped_share, fit_effects
-from uav_mdo.evaluation import Printable, StorePath, aligned_lines
+from uav_mdo.evaluation import Names, Printable, SolveFor, StorePath, aligned_lines
 from uav_mdo.reliability import proper_fraction
 from uav_mdo.surrogates import count_terms, is_constant
 from uav_mdo.uncertainty import RandomInputs, as_random_inputs, whole_number
@@ -71,7 +71,9 @@ def screen(
     threshold: float = 0.01,
     seed: int = 0,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -90,7 +92,7 @@ def screen(
         the findings.
     threshold
         The share of the largest coefficient under which a term counts as zero.
-    seed, inputs, scope, batch, workers, executor, store
+    seed, inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
 
     Returns
@@ -107,7 +109,7 @@ def screen(
     ('c',)
     """
     limits, threshold = output_readings(output), proper_fraction("threshold", threshold, "0.01")
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, as_random_inputs(random), limits) as evaluator:
         responses, names = Responses(evaluator), input_names(evaluator)
         terms = count_terms(len(names), 2)

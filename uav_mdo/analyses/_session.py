@@ -1,9 +1,11 @@
 """The evaluator of an analysis, from a user's model in any of its forms."""
 
+import logging
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -14,21 +16,36 @@ from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo.design import ReliabilityComp, reliability_comps
 from uav_mdo.evaluation import (
+    Declared,
     Evaluator,
     ModelBuilder,
     ModelVariables,
+    Names,
     ProblemRunner,
+    Scope,
+    ScopeRunner,
+    SolveFor,
     StorePath,
     Variable,
     borrowed,
+    bound_warnings,
+    declared_design,
+    declared_equalities,
+    declared_variable,
+    equality_warning,
     find_random,
     find_subsystem,
     is_failed_run,
+    moved_by_draws,
     set_own_means,
     using,
     wants_workers,
 )
+from uav_mdo.reliability import BudgetSpentError
 from uav_mdo.uncertainty import AnyLimit, RandomInputs, finite_numbers, spread_over
+
+_log = logging.getLogger(__name__)
+_RARE = 1e-3
 
 Model: TypeAlias = om.Problem | System | Callable[[], om.Problem | System]
 
@@ -45,11 +62,17 @@ class Session:
     """How an analysis runs its model: the keywords that all analyses share, which `assess` describes."""
 
     inputs: Mapping[str, Any] | None = None
-    scope: str | None = None
+    scope: Names | None = None
+    hold: Names | None = None
+    solve_for: SolveFor | None = None
     batch: bool = True
     workers: int | None = None
     executor: Executor | None = None
     store: StorePath | None = None
+
+    @property
+    def who_sees(self) -> Scope:
+        return Scope.of(self.scope, self.hold, self.solve_for)
 
     @contextmanager
     def evaluating(self, model: Model, random: RandomInputs, limits: Sequence[AnyLimit]) -> Iterator[Evaluator]:
@@ -63,23 +86,28 @@ class Session:
                 for comp in comps:
                     comp._paused = True
                 given = _set_inputs(variables, self.inputs or {})
-                wrapper = _wrapping_comp(problem, comps, self.scope)
+                wrapper = _wrapping_comp(problem, comps, self)
                 if wrapper is not None:
                     with borrowed(wrapper._builder.problem):
                         yield _of_wrapped_group(wrapper, variables, random, limits, given, self.batch)
                     return
                 _set_means(variables, random, find_random(variables, random), given)
-                if self.scope:
-                    _run_nominal(problem)
                 sources = [variable.source for variable, _ in given.values()]
                 if wants_workers(self.workers, self.executor) and not builder.can_copy:
                     raise InputError(
                         "workers cannot copy a set-up problem; pass its group, or a function that builds it"
                     )
                 copies = builder if builder.can_copy else None
-                evaluator = Evaluator(variables, random, limits, scope=self.scope, inputs=sources, builder=copies)
+                watched, designed = _declared(variables) if self.solve_for is None and limits else ([], [])
+                make = partial(Evaluator, variables, random, limits, watched=watched, designed=designed)
+                evaluator = make(scope=self.who_sees, inputs=sources, builder=copies)
+                if evaluator.scope:
+                    _solve_nominal(evaluator)
+                    _run_nominal(variables, evaluator.function.inputs.slices)
+                    evaluator.base = evaluator.function.inputs.read()
                 evaluator.check_scatter()
                 yield evaluator
+                warn_of_draws(evaluator)
         finally:
             for comp in comps:
                 comp._paused = False
@@ -90,6 +118,20 @@ def evaluating(
 ) -> AbstractContextManager[Evaluator]:
     """For a caller that holds the fields of a `Session` as keywords, as the public functions take them."""
     return Session(**keywords).evaluating(model, random, limits)
+
+
+def warn_of_draws(evaluator: Evaluator) -> None:
+    """After the analysis, with whatever is left of its budget."""
+    with suppress(BudgetSpentError):
+        for warning in filter(None, (equality_warning(moved_by_draws(evaluator)), *bound_warnings(evaluator, _RARE))):
+            _log.warning("%s", warning)
+
+
+def _declared(variables: ModelVariables) -> tuple[list[Declared], list[Variable]]:
+    """The model's equalities, and, if it has any, its design variables."""
+    equalities = declared_equalities(variables.problem.model)
+    design = declared_design(variables.problem.model) if equalities else {}
+    return list(equalities.values()), [declared_variable(variables, declared) for declared in design.values()]
 
 
 def _set_inputs(variables: ModelVariables, inputs: Mapping[str, Any]) -> dict[str, tuple[Variable, Floats]]:
@@ -122,14 +164,20 @@ def _set_means(
             )
 
 
-def _wrapping_comp(problem: om.Problem, comps: list[ReliabilityComp], scope: str | None) -> ReliabilityComp | None:
-    if scope:
-        system = find_subsystem(problem.model, scope)
-        return system if isinstance(system, ReliabilityComp) else None
+def _wrapping_comp(problem: om.Problem, comps: list[ReliabilityComp], session: Session) -> ReliabilityComp | None:
+    scope = session.who_sees
+    if session.scope is not None:
+        named = [find_subsystem(problem.model, path) for path in scope.systems]
+        comps = [system for system in named if isinstance(system, ReliabilityComp) and len(named) == 1]
+    if comps and (scope.hold or scope.solve_for):
+        raise InputError(
+            f"hold and solve_for cannot act inside the ReliabilityComp '{comps[0].pathname}'; "
+            "pass its group as the model, or give scope='' for the model round it"
+        )
     if len(comps) > 1:
         paths = ", ".join(repr(comp.pathname) for comp in comps)
         raise InputError(f"the model has several ReliabilityComps; choose one with scope=: {paths}")
-    return comps[0] if comps and scope is None else None
+    return comps[0] if comps else None
 
 
 def _of_wrapped_group(
@@ -146,19 +194,35 @@ def _of_wrapped_group(
     fed = {name: links[inner.source] for name, inner in evaluator.drawn.items() if inner.source in links}
     in_law_units = {name: variable.in_units(random[name].units, name) for name, variable in fed.items()}
     _set_means(outer, random, in_law_units, given)
-    _run_nominal(outer.problem)
+    _run_nominal(outer, [variable.source for variable in links.values()])
     evaluator.take_base(links, outer)
     evaluator.check_scatter()
     return evaluator
 
 
-def _run_nominal(problem: om.Problem) -> None:
+def _solve_nominal(evaluator: Evaluator) -> None:
+    """The design may be given without the values of `solve_for`, which the nominal values of the rest depend on."""
+    variables, solved = evaluator.function.runner.variables, evaluator.scope.solved.values()
+    if solved:
+        whole = replace(evaluator.scope, systems=(), held={})
+        runner = ScopeRunner(variables, whole, (), [each.variable.source for each in solved])
+        with _refusing_failure():
+            runner.outputs.write(runner.run(runner.inputs.read()))
+
+
+def _run_nominal(variables: ModelVariables, needed: Iterable[str]) -> None:
     """What lies outside the scope is held at this run's values, so the run must be sound."""
-    runner = ProblemRunner(ModelVariables(problem), (), ())
+    runner = ProblemRunner(variables, (), needed)
+    with _refusing_failure():
+        runner.run(runner.inputs.read())
+
+
+@contextmanager
+def _refusing_failure() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.simplefilter("error", om.SolverWarning)
         try:
-            runner.run(runner.inputs.read())
+            yield
         except Exception as error:
             if not (is_failed_run(error) or isinstance(error, om.SolverWarning)):
                 raise

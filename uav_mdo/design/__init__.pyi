@@ -10,6 +10,5 @@ from ._solution import Solution as Solution
 from ._wiring import DesignWiring as DesignWiring
 from ._wiring import is_own_constraint as is_own_constraint
 from .sora._design_model import DesignModel as DesignModel
-from .sora._design_model import declared_variable as declared_variable
 from .sora._shifted_problem import Target as Target
 from .sora._solve import Settings as Settings

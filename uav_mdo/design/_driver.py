@@ -12,6 +12,7 @@ from openmdao.core.driver import RecordingDebugging
 from openmdao.core.system import System
 
 from uav_mdo._errors import InputError
+from uav_mdo.design._draw_review import review_draws
 from uav_mdo.design._interruption import design_vector, interrupted_solution
 from uav_mdo.design._reliability_comp import ReliabilityComp, reliability_comps
 from uav_mdo.design._requirements import requirements_of
@@ -25,7 +26,10 @@ from uav_mdo.evaluation import (
     Method,
     ModelBuilder,
     ModelVariables,
+    Names,
     SamplingProgress,
+    Scope,
+    SolveFor,
     StorePath,
     WholeModelDriver,
     borrowed,
@@ -53,7 +57,9 @@ class DriverOptions(TypedDict, total=False):
 
     random: Mapping[str, Any] | None
     limits: AnyLimit | Iterable[Any] | None
-    scope: str | None
+    scope: Names | None
+    hold: Names | None
+    solve_for: SolveFor | None
     verify: str
     verify_method: str | None
     verify_cov: float
@@ -83,8 +89,13 @@ class SORADriver(WholeModelDriver):
         The distribution of each random input, by name.
     limits : Limit, list of Limit or mapping, optional
         The limits, each with its target `pf` or `beta`.
-    scope : str, optional
-        The subsystem that alone sees the draws. By default the whole model does.
+    scope : str or list of str, optional
+        The subsystems that alone see the draws. By default the whole model does.
+    hold : str or list of str, optional
+        Outputs that keep their nominal values in every draw.
+    solve_for : mapping, optional
+        Design variables that are solved again in every draw, each with its equality or a list of them. Other
+        equalities hold at nominal values, and `{}` says that all are meant to.
     verify : {"correct", "check", "off"}, default "correct"
         "check" samples the design that FORM gives, and "correct" also moves it until it meets its targets.
     verify_method : str, optional
@@ -162,7 +173,9 @@ class SORADriver(WholeModelDriver):
         declare = self.options.declare
         declare("random", default=None, recordable=False, desc="RandomInputs, or their plain data.")
         declare("limits", default=None, recordable=False, desc="Limits with their targets, or their plain data.")
-        declare("scope", default=None, types=str, allow_none=True, desc="The subsystem that alone sees the draws.")
+        declare("scope", default=None, desc="The subsystem, or a list of them, that alone sees the draws.")
+        declare("hold", default=None, desc="Outputs that keep their nominal values in every draw.")
+        declare("solve_for", default=None, desc="Design variables solved again in every draw, with their equalities.")
         declare(
             "verify",
             default="correct",
@@ -244,7 +257,7 @@ class SORADriver(WholeModelDriver):
         sampling = Sampling(method, calls, self.options["verify_cov"], self.options["verify_confidence"])
         if sampling.confidence is not None and self.options["verify"] == "off":
             raise InputError("verify_confidence needs the sampled check, but verify is 'off'")
-        return Settings(self.options["verify"], seed, cycles, sampling, on_cycle, SamplingProgress())
+        return Settings(self.options["verify"], seed, cycles, sampling, on_cycle, SamplingProgress(), [review_draws])
 
     @contextmanager
     def _pausing(self, comps: Sequence[ReliabilityComp], variables: ModelVariables) -> Iterator[None]:
@@ -286,11 +299,17 @@ class SORADriver(WholeModelDriver):
         random, limits = as_random_inputs(self.options["random"]), as_limits(self.options["limits"])
         if random and not limits:
             raise InputError("SORADriver has random inputs but no limits; give limits=[um.Limit(...)]")
+        scope = Scope.of(*(self.options[name] for name in ("scope", "hold", "solve_for")))
+        if comps and not limits and (scope.hold or scope.solve_for):
+            raise InputError(
+                "hold and solve_for act on the driver's own limits, not on those of a ReliabilityComp; "
+                "give the random inputs and the limits to the driver"
+            )
         set_own_means(variables, random, find_random(variables, random), wiring.designed)
         for comp in comps:
             wiring.add(comp._evaluator, comp._links(variables, wiring.designed))
         if limits:
-            wiring.add_limits(random, limits, self.options["scope"], self._worker_builder())
+            wiring.add_limits(random, limits, scope, self._worker_builder())
         model = wiring.model(self._recording)
         return model, _targets(model)
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 
 import numpy as np
 
 from uav_mdo.design._reliability_comp import ReliabilityComp
-from uav_mdo.design.sora._design_model import DesignModel, Feed, declared_variable
+from uav_mdo.design.sora._design_model import DesignModel, Feed
 from uav_mdo.evaluation import (
     Declared,
     Evaluator,
@@ -14,7 +15,9 @@ from uav_mdo.evaluation import (
     ModelFunction,
     ModelVariables,
     ProblemRunner,
+    Scope,
     Variable,
+    declared_variable,
     is_inside,
 )
 from uav_mdo.uncertainty import AnyLimit, RandomInputs
@@ -46,16 +49,24 @@ class DesignWiring:
         self._outputs += [variable.source for variable in moving.values() if variable.source not in self._inputs]
 
     def add_limits(
-        self, random: RandomInputs, limits: Sequence[AnyLimit], scope: str | None, builder: ModelBuilder | None = None
+        self, random: RandomInputs, limits: Sequence[AnyLimit], scope: Scope, builder: ModelBuilder | None = None
     ) -> None:
         """With no scope, one run of the whole problem serves the design and the limits alike."""
-        variables = self._variables
+        variables, (_, objective, constraints) = self._variables, self._declared
+        equalities = [each for each in constraints if each.equals is not None and scope.solve_for is None]
+        make = partial(
+            Evaluator,
+            variables,
+            random,
+            limits,
+            watched=[objective, *equalities],
+            designed=self.designed,
+            builder=builder,
+        )
         if scope:
-            evaluator = Evaluator(variables, random, limits, scope=scope, builder=builder)
+            evaluator = make(scope=scope)
         else:
-            evaluator = Evaluator(
-                variables, random, limits, inputs=self._inputs, outputs=self._outputs, builder=builder, batch=False
-            )
+            evaluator = make(inputs=self._inputs, outputs=self._outputs, batch=False)
             self._host = evaluator.function
         sources = evaluator.function.inputs.slices if scope else self._inputs
         self.add(evaluator, {source: variables.whole(source) for source in sources})

@@ -1,3 +1,6 @@
+from ._draw_effects import bound_warnings as bound_warnings
+from ._draw_effects import equality_warning as equality_warning
+from ._draw_effects import moved_by_draws as moved_by_draws
 from ._estimates import Estimate as Estimate
 from ._estimates import to_estimate as to_estimate
 from ._estimates import worst_entry as worst_entry
@@ -46,7 +49,14 @@ from .model._variables import Selection as Selection
 from .model._variables import Variable as Variable
 from .model._variables import is_inside as is_inside
 from .model._variables import split_by_name as split_by_name
-from .scopes._runner import find_subsystem as find_subsystem
+from .scopes._runner import ScopeRunner as ScopeRunner
+from .scopes._scope import Names as Names
+from .scopes._scope import Scope as Scope
+from .scopes._scope import SolveFor as SolveFor
+from .scopes._scope import declared_design as declared_design
+from .scopes._scope import declared_equalities as declared_equalities
+from .scopes._scope import declared_variable as declared_variable
+from .scopes._scope import find_subsystem as find_subsystem
 from .store._store import Store as Store
 from .store._store import file_digest as file_digest
 from .workers._cluster import connected as connected

@@ -15,6 +15,7 @@ from uav_mdo.evaluation._model_function import ModelFunction
 from uav_mdo.evaluation.model._runners import ProblemRunner, iterative_solvers
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
 from uav_mdo.evaluation.scopes._runner import ScopeRunner
+from uav_mdo.evaluation.scopes._step import Step
 from uav_mdo.reliability import Capacity
 
 
@@ -35,7 +36,7 @@ def capacity_of(evaluator: Evaluator, names: Iterable[str]) -> Capacity:
     costly = graph.reached_from(evaluator.drawn[name].source for name in evaluator.laws if name not in names)
     units = list(dict.fromkeys(graph.unit_of(path) for path in graph.order if path in cheap))
     shared = [path for path in graph.order if path in costly and graph.lies_in(path, units)]
-    if not shared and "" not in units and not graph.has_discrete_link(cheap):
+    if not shared and "" not in units and not graph.has_discrete_link(cheap) and _can_run_alone(evaluator, units):
         return Capacity(chosen, label, _CheapRuns(evaluator, units))
     what = f"'{shared[0]}' must be run for both sides" if shared else "the capacity's components cannot be run alone"
     om.issue_warning(
@@ -43,6 +44,16 @@ def capacity_of(evaluator: Evaluator, names: Iterable[str]) -> Capacity:
         "compute the capacity in a component of its own, and write um.Limit('response', upper='capacity')."
     )
     return Capacity(chosen, label)
+
+
+def _can_run_alone(evaluator: Evaluator, units: list[str]) -> bool:
+    """Not if they have a part in what the scope holds or solves."""
+    runner = evaluator.function.runner
+    if not isinstance(runner, ScopeRunner):
+        return True
+    limited = map(runner.variables.whole, evaluator.columns.sources)
+    is_partly_given = any(runner.chain.step_of(source) is not None for source in runner.inputs.slices)
+    return not (is_partly_given or any(map(runner.scope.solves, limited))) and all(map(runner.can_run_alone, units))
 
 
 class _Graph:
@@ -118,11 +129,14 @@ class _PartialRunner(ProblemRunner):
 
     def __init__(self, variables: ModelVariables, inputs: Mapping, outputs: Mapping, paths: Iterable[str]) -> None:
         super().__init__(variables, inputs, outputs)
-        self._units = [ScopeRunner(variables, path, ()) for path in paths]
+        systems = {system.pathname: system for system in variables.problem.model.system_iter()}
+        self._units = [Step(variables, systems[path], ()) for path in paths]
 
-    def _solve(self) -> None:
+    def run(self, point: Floats) -> Floats:
+        self.inputs.write(point)
         for unit in self._units:
-            unit.run(unit.inputs.read())
+            unit.solve()
+        return self.outputs.read()
 
 
 class _CheapRuns:

@@ -17,6 +17,7 @@ from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.evaluation.model._files_read import is_among_workers
 from uav_mdo.evaluation.model._local_model import LocalModel, Outcome
 from uav_mdo.evaluation.model._runners import ProblemRunner
+from uav_mdo.evaluation.scopes._runner import ScopeRunner
 
 if TYPE_CHECKING:
     from uav_mdo.evaluation.store._store import StoredRuns
@@ -159,7 +160,13 @@ class Engine:
         if self._recipe is None:
             layout = (tuple(packing.slices) for packing in (runner.inputs, runner.outputs))
             model = pack(self._builder.model, "the model")
-            self._recipe = Recipe(uuid.uuid4().hex, model, runner.path, next(layout), next(layout))
+            self._recipe = Recipe(
+                uuid.uuid4().hex,
+                model,
+                runner.rebuild if isinstance(runner, ScopeRunner) else None,
+                next(layout),
+                next(layout),
+            )
             if self._builder.problem is not problem:
                 self._check_worker_model(state, example)
         return self._recipe, state

@@ -11,10 +11,13 @@ from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError
 from uav_mdo.evaluation._limit_columns import LimitColumns
 from uav_mdo.evaluation._model_function import FIRST_BATCH, ModelFunction
+from uav_mdo.evaluation._openmdao_internals import Declared
 from uav_mdo.evaluation.model._builder import ModelBuilder
 from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._variables import ModelVariables, Selection, Variable, split_by_name
-from uav_mdo.evaluation.scopes._runner import ScopeRunner, find_subsystem
+from uav_mdo.evaluation.scopes._chain import Chain
+from uav_mdo.evaluation.scopes._runner import ScopeRunner
+from uav_mdo.evaluation.scopes._scope import ModelScope, Scope, is_among, owner
 from uav_mdo.uncertainty import AnyLimit, RandomInputs, StandardMap, intervals_of, laws_of, spread_over
 
 
@@ -31,31 +34,38 @@ class Evaluator:
         random: RandomInputs,
         limits: Sequence[AnyLimit],
         *,
-        scope: str | None = None,
+        scope: Scope | None = None,
         inputs: Iterable[str] = (),
         outputs: Iterable[str] = (),
+        watched: Iterable[Declared] = (),
+        designed: Sequence[Variable] = (),
         builder: ModelBuilder | None = None,
         batch: bool = True,
     ) -> None:
-        """`inputs` and `outputs` are further sources that `function` is to take and give. `builder` makes copies."""
+        """`inputs` and `outputs` are further sources that `function` is to take and give. `builder` makes copies.
+
+        Of `watched`, those are kept that a draw may move, the scatter of the `designed` variables aside.
+        """
         self.random = random
         self.drawn = find_random(variables, random)
-        if scope:
-            find_subsystem(variables.problem.model, scope)
-        self.columns = LimitColumns(variables, limits, scope or "")
-        wanted = [*self.columns.sources, *outputs]
-        if scope:
-            runner: ProblemRunner = ScopeRunner(variables, scope, wanted)
-        else:
-            for name, variable in self.drawn.items():
-                variables.require_independent(variable, f"random input '{name}'")
-            runner = ProblemRunner(variables, [*(variable.source for variable in self.drawn.values()), *inputs], wanted)
-        for name, variable in self.drawn.items():
-            if variable.source not in runner.inputs.slices:
-                raise InputError(f"random input '{name}' is not an input of scope '{scope}'; widen the scope")
-        self.function = ModelFunction(runner, builder, batch=batch)
+        self.scope = (scope or Scope()).find(variables)
+        self.columns = LimitColumns(variables, limits, partial(self.scope.why_unseen, list(self.drawn.values())))
         self.laws, self.intervals = laws_of(random), intervals_of(random)
+        _require_drawable(variables, self.scope, self.drawn, self.columns.sources)
+        drawn = [variable.source for variable in self.drawn.values()]
+        undesigned = {self.drawn[name].source for name in self.laws if not is_among(self.drawn[name], designed)}
+        self.watched = _reached(variables, self.scope, undesigned, watched)
+        wanted = [*self.columns.sources, *outputs, *(declared.source for declared in self.watched)]
+        wanted += [each.variable.source for each in self.scope.solved.values()]
+        if self.scope:
+            runner: ProblemRunner = ScopeRunner(variables, self.scope, drawn, wanted)
+        else:
+            runner = ProblemRunner(variables, [*drawn, *inputs], wanted)
+        self.function = ModelFunction(runner, builder, batch=batch)
         self._draws = Selection.of((self.drawn[name] for name in self.laws), runner.inputs)
+        self._designed = Selection.of(
+            (v for v in designed if v.source in runner.inputs.slices), runner.inputs
+        ).positions
         self._settings = Selection.of((self.drawn[name] for name in self.intervals), runner.inputs)
         ends = [
             [spread_over(end, self.drawn[name].shape, f"interval '{name}'") for end in (interval.lower, interval.upper)]
@@ -210,6 +220,18 @@ class Evaluator:
             gradient[:, self._draws.positions] = self.map.gradient_in_means(u, in_draws, moving) * self._draws.factor
         return gradient[:, positions]
 
+    def point_with_design_as_given(self, u: Floats) -> Floats:
+        """The inputs of `function` at u, without the scatter of the `designed` variables."""
+        point = self._point(u)
+        point[self._designed] = self.base[self._designed]
+        return point
+
+    def outputs_at_medians(self, rows: Indices) -> tuple[Floats, Floats]:
+        """These outputs of `function` at u = 0, and their gradients in u."""
+        u = np.zeros(self.dimension)
+        slopes = self.function.jacobian(self._point(u), self._draws.positions)[rows] / self._draws.factor
+        return self.function.value(self._point(u))[rows], self.map.gradient_in_u(u, slopes)
+
     def _gradient_in_draws(self, u: Floats) -> Floats:
         jacobian = self.function.jacobian(self._point(u), self._draws.positions)
         return self._margins.jacobian(jacobian) / self._draws.factor
@@ -221,6 +243,35 @@ class Evaluator:
         point = self.base.copy()
         point[self._draws.positions] = self._draws.to_source(standard_map.to_physical(np.asarray(u, dtype=float)))
         return point
+
+
+def _require_drawable(
+    variables: ModelVariables, scope: ModelScope, drawn: Mapping[str, Variable], limited: Iterable[str]
+) -> None:
+    model = variables.problem.model
+    for name, variable in drawn.items():
+        label, source = f"random input '{name}'", variable.source
+        if scope.solves(variable):
+            raise InputError(f"{label} is also in solve_for, which would overwrite each draw; keep one of the two")
+        if scope.contains(source) and not scope.holds(variable):
+            variables.require_independent(variable, label)
+        elif source not in limited:
+            takers = list(dict.fromkeys(owner(each) for each in variables.inputs if model.get_source(each) == source))
+            if not any(map(scope.contains, takers)):
+                raise InputError(
+                    f"{label} is not an input of {scope.label}; list with it the systems that take this input in "
+                    f"service, but none that sizes the vehicle. It is taken by {', '.join(map(repr, takers)) or 'none'}"
+                )
+
+
+def _reached(
+    variables: ModelVariables, scope: ModelScope, drawn: set[str], watched: Iterable[Declared]
+) -> list[Declared]:
+    if not (watched := list(watched)) or not drawn:
+        return []
+    chain = Chain(variables, scope, drawn, ())
+    moving = drawn | {each.variable.source for each in scope.solved.values()}
+    return [declared for declared in watched if chain.taken_by(declared.source) & moving]
 
 
 def find_random(variables: ModelVariables, random: RandomInputs) -> dict[str, Variable]:

@@ -1,13 +1,13 @@
 """Limits as columns of margins: one for each bound of each entry, safe when >= 0."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
-from uav_mdo.evaluation.model._variables import ModelVariables, Packing, Selection, Variable, is_inside
+from uav_mdo.evaluation.model._variables import ModelVariables, Packing, Selection, Variable
 from uav_mdo.reliability import Event
 from uav_mdo.uncertainty import AnyLimit, Interval, Law, Limit, spread_over
 
@@ -22,8 +22,14 @@ class _Side:
 class LimitColumns:
     """`events[name]` holds a limit's failure events: one for each entry of an array, and one for a system."""
 
-    def __init__(self, variables: ModelVariables, limits: Sequence[AnyLimit], scope: str = "") -> None:
-        self._variables, self._scope = variables, scope
+    def __init__(
+        self,
+        variables: ModelVariables,
+        limits: Sequence[AnyLimit],
+        why_unseen: Callable[[Sequence[Variable]], str] = lambda _: "",
+    ) -> None:
+        """`why_unseen` tells why no draw can move a limit on these variables, if none can."""
+        self._variables, self._why_unseen = variables, why_unseen
         self._sides: list[_Side] = []
         self.size = 0
         self.limits = list(limits)
@@ -60,12 +66,8 @@ class LimitColumns:
         given = ((sign, bound) for sign, bound in ((1.0, limit.lower), (-1.0, limit.upper)) if bound is not None)
         sides = [_Side(sign, output, self._bound(bound, whole, output, limit)) for sign, bound in given]
         for side in sides:
-            sources = [variable.source for variable in (side.output, side.bound) if isinstance(variable, Variable)]
-            if not any(is_inside(source, self._scope) for source in sources):
-                raise InputError(
-                    f"{label}: '{limit.output}' is computed outside scope '{self._scope}', so it would see no draws; "
-                    "widen the scope, or make it an ordinary constraint"
-                )
+            if why := self._why_unseen([each for each in (side.output, side.bound) if isinstance(each, Variable)]):
+                raise InputError(f"{label}: '{limit.output}' {why}")
         first, entries = self.size, output.indices.size
         self._sides += sides
         self.size += len(sides) * entries

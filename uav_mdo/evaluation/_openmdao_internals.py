@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
@@ -71,6 +71,34 @@ def flat_view(vector: Vector, absolute_name: str) -> Floats:
 
 def is_discrete(model: om.Group, source: str) -> bool:
     return source in model._discrete_outputs
+
+
+def transfer_discrete(model: om.Group, absolute_input: str) -> None:
+    model._discrete_inputs[absolute_input] = model._discrete_outputs[model.get_source(absolute_input)]
+
+
+def approximates_totals(group: System) -> bool:
+    return bool(group._owns_approx_jac)
+
+
+def stored_partials(component: System) -> Iterator[tuple[str, str, Indices, Indices, Floats]]:
+    """The partials of a linearised component's residuals, unscaled: of, by, rows, columns and values."""
+    for (of, by), meta in component._subjacs_info.items():
+        values = meta["val"]
+        if values is None:
+            continue
+        if hasattr(values, "tocoo"):
+            entries = values.tocoo()
+            rows, columns, values = entries.row, entries.col, entries.data
+        elif meta["rows"] is not None:
+            rows, columns = meta["rows"], meta["cols"]
+        elif meta.get("diagonal"):
+            rows = columns = np.arange(meta["shape"][0])
+        else:
+            values = np.reshape(values, meta["shape"])
+            rows, columns = np.nonzero(values)
+            values = values[rows, columns]
+        yield of, by, rows, columns, np.broadcast_to(np.real(values), np.shape(rows))
 
 
 def copy_whole(original: Any, memo: dict[int, Any] | None = None) -> Any:

@@ -35,7 +35,7 @@ def read_uncertainty(
     study = read_study(source)
     read: dict[str, Any] = {}
     if "random" in written:
-        is_scoped = "scope" in options and bool(options["scope"])
+        is_scoped = any(key in options and options[key] for key in ("scope", "hold"))
         read |= {"random": _random(source, study, variables, is_scoped), "correlation": None}
     elif options["correlation"]:
         raise InputError(f"{label}: correlation goes with laws given as plain data; give it to RandomInputs instead")

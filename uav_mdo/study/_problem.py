@@ -9,7 +9,7 @@ import numpy as np
 import openmdao.api as om
 
 from uav_mdo.design import Cycle, ReliabilityComp, SORADriver, port_name
-from uav_mdo.evaluation import convert
+from uav_mdo.evaluation import ModelVariables, Scope, convert
 from uav_mdo.study._progress import Progress
 from uav_mdo.study.models._own_problem import MadeModel
 from uav_mdo.study.planning._plan import Plan
@@ -27,7 +27,7 @@ def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -
     if _is_joined(plan) or _second_uses(plan):
         root, main = om.Group(), root
         root.add_subsystem(_MAIN, main, promotes=["*"])
-        scope = scope and f"{_MAIN}.{scope}"
+        scope = scope and [f"{_MAIN}.{path}" for path in scope]
     if _is_joined(plan):
         add_reliability(plan, root)
     _declare_design(plan, root, names)
@@ -35,6 +35,7 @@ def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -
     options = plan.study.model_dump(include=set(DRIVER_SETTINGS), exclude_none=True)
     if plan.design_limits and not _is_joined(plan):
         options |= {"random": plan.random, "limits": plan.design_limits, "scope": scope}
+        options |= {"hold": plan.study.hold, "solve_for": plan.study.solve_for}
         options["model"] = partial(build_problem, plan)  # what a worker builds
     problem = om.Problem(root, SORADriver(**options, progress=on_cycle), reports=False)
     made.set_up(problem, "" if root is made.group else _MAIN)
@@ -43,6 +44,9 @@ def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -
     problem.final_setup()
     if plan.models.depend_on_values:  # as OpenMDAO resolves a shape, it puts the group's default back
         _set_values(problem, plan, names)
+    for key in filter(partial(getattr, plan.study), ("hold", "solve_for")):
+        with plan.source.at(key):
+            Scope.of(scope, **{key: getattr(plan.study, key)}).find(ModelVariables(problem))
     return problem
 
 
@@ -102,12 +106,11 @@ def _declare_constraints(plan: Plan, root: om.Group, names: dict[str, str]) -> N
 
 @dataclass(frozen=True)
 class Subject:
-    """The design to analyse. `model`, `inputs` and `scope` go as they are to the library's analyses."""
+    """The design to analyse. `model` and `inputs` go as they are to the library's analyses."""
 
     plan: Plan
     model: Callable[[], om.Group | om.Problem]
     inputs: Mapping[str, Any]
-    scope: str | None
     progress: Progress
 
 
@@ -123,4 +126,39 @@ def subject_of(plan: Plan, problem: om.Problem, progress: Progress) -> Subject:
             inputs[name] = np.reshape(
                 convert(value, units or variable.units, variable.units or units), variable.value.shape
             )
-    return Subject(plan, flown.make, inputs, plan.study.scope, progress)
+    return Subject(plan, flown_model(plan), inputs, progress)
+
+
+def who_sees_draws(plan: Plan) -> dict[str, Any]:
+    """As the library's analyses take it."""
+    return plan.study.model_dump(include={"scope", "hold", "solve_for"})
+
+
+def flown_model(plan: Plan) -> Callable[[], om.Group]:
+    """The model that sees the draws. It declares the study's design and equalities, if `solve_for` may need them."""
+    equalities = {name: each for name, each in plan.constraints.items() if each.get("equals") is not None}
+    if plan.models.limit is not None or not (equalities or plan.study.solve_for):
+        return plan.models.flown.make
+    design, equalities = (
+        {name: {**arguments, "units": plan.models.variables[name].units} for name, arguments in table.items()}
+        for table in (plan.design, equalities)
+    )
+    for name in equalities.keys() & {*plan.models.main.objectives, *plan.models.main.constraints}:
+        equalities[name]["alias"] = f"constraint:{port_name(name)}"
+    return partial(_declaring, plan.models.main.make, design, equalities)
+
+
+def _declaring(
+    make: Callable[[], om.Group], design: Mapping[str, Any], equalities: Mapping[str, Any]
+) -> om.Group | om.Problem:
+    given = make()
+    made = MadeModel(given)
+    for name, arguments in design.items():
+        made.group.add_design_var(name, **arguments)
+    for name, arguments in equalities.items():
+        made.group.add_constraint(name, **arguments)
+    if not isinstance(given, om.Problem):
+        return made.group
+    problem = om.Problem(made.group, reports=False)
+    made.set_up(problem)
+    return problem

@@ -12,7 +12,7 @@ from uav_mdo.results import complete_results
 from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study._hourly import add_hourly_figures, flight_hours, for_flight_of, hourly_targets
 from uav_mdo.study._notices import notices
-from uav_mdo.study._problem import build_problem, subject_of
+from uav_mdo.study._problem import build_problem, subject_of, who_sees_draws
 from uav_mdo.study._progress import Progress
 from uav_mdo.study._solving import solve
 from uav_mdo.study.analyses._registry import kind_named, plan_analyses
@@ -49,7 +49,7 @@ def run_plan(plan: Plan, progress: Progress, *, pictures: bool = True, judged: b
             heard.append("The analyses were not run, since there is no design to analyse.")
         if plan.random and not results.get("random") and results.get("outputs"):
             subject = subject_of(plan, problem, progress)
-            with evaluating(subject.model, plan.random, [], inputs=subject.inputs, scope=subject.scope) as evaluator:
+            with evaluating(subject.model, plan.random, [], inputs=subject.inputs, **who_sees_draws(plan)) as evaluator:
                 results |= describe_random(evaluator)
         if hourly_targets(plan) and (hours := flight_hours(plan, problem)):
             add_hourly_figures(results, plan, hours)

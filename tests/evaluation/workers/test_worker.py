@@ -28,7 +28,7 @@ def test_a_fresh_worker_does_not_repeat_the_searches_of_a_reliability_comp():
     unsearched = problem.get_val("comp.reliability:g").item()
     problem.run_model()
     assert problem.get_val("comp.reliability:g").item() == pytest.approx(7.0)
-    recipe = Recipe("token", pack(build, "model"), "", ("given.x",), ("plain.y", "comp.reliability:g"))
+    recipe = Recipe("token", pack(build, "model"), None, ("given.x",), ("plain.y", "comp.reliability:g"))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         outcome, _ = fresh.submit(run_and_linearize, recipe, state, np.array([3.0]), False).result()
     assert (outcome.failure, outcome.numbers.tolist()) == ("", [6.0, unsearched])

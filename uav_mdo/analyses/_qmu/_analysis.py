@@ -10,7 +10,7 @@ from uav_mdo.analyses._qmu._gate_columns import GateColumn, GateColumns, gated_l
 from uav_mdo.analyses._responses import Responses
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.epistemic import Extremes, Plan, levels_of
-from uav_mdo.evaluation import Evaluator, Printable, StorePath, Value, aligned_lines
+from uav_mdo.evaluation import Evaluator, Names, Printable, SolveFor, StorePath, Value, aligned_lines
 from uav_mdo.reliability import proper_fraction
 from uav_mdo.uncertainty import AnyLimit, RandomInputs, as_random_inputs
 
@@ -97,7 +97,9 @@ def qmu(
     oversampling: float = 2.0,
     seed: int = 0,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -115,7 +117,7 @@ def qmu(
         The central share of each distribution that is taken as its range.
     method, search, samples, degree, oversampling
         As in `pbox`.
-    seed, inputs, scope, batch, workers, executor, store
+    seed, inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
 
     Returns
@@ -127,7 +129,7 @@ def qmu(
     confidence = proper_fraction("confidence", confidence, "0.95")
     limits = gated_limits(limit)
     random = as_random_inputs(random)
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, random, readings_of(limits)) as evaluator:
         return judge(evaluator, GateColumns(evaluator, limits, levels_of(confidence)), confidence, plan)[0]
 

@@ -23,7 +23,7 @@ from uav_mdo.epistemic import (
     reliable_design,
     two_level_check,
 )
-from uav_mdo.evaluation import Printable, Value, aligned_lines, value_text
+from uav_mdo.evaluation import Names, Printable, SolveFor, Value, aligned_lines, value_text
 from uav_mdo.surrogates import GaussianProcess
 from uav_mdo.uncertainty import Limit, RandomInputs, as_random_inputs, as_settings, intervals_of
 
@@ -105,7 +105,9 @@ def plan_redesign(
     options: RedesignOptions | Mapping[str, Any] | None = None,
     *,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
 ) -> RedesignPlan:
     """The best design to build and test when the model has an error, and the test results that call for a redesign.
 
@@ -121,8 +123,8 @@ def plan_redesign(
         What is known of the cheap model's error in that output.
     options
         The confidence, the chance of redesign, and what to report.
-    inputs, scope
-        As in `assess`; both hold for the accurate model too.
+    inputs, scope, hold, solve_for
+        As in `assess`; all apply to the accurate model too.
 
     Returns
     -------
@@ -137,8 +139,9 @@ def plan_redesign(
         raise InputError(f"random input '{name}' is an Interval; give it a law, or count it in the model's error")
     if not random:
         raise InputError("plan_redesign needs at least one random input")
-    with declared_problem(model, random, limit, inputs or {}, scope) as cheap:
-        process, fit = error_process(cheap, error, options.seed, Session(inputs, scope))
+    session = Session(inputs, scope, hold, solve_for)
+    with declared_problem(model, random, limit, session) as cheap:
+        process, fit = error_process(cheap, error, options.seed, session)
         try:
             plan = _planned(RedesignPlan(fit), cheap, process, limit.beta, options)
         except NoDesignError as refusal:

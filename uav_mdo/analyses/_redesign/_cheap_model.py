@@ -9,12 +9,11 @@ import openmdao.api as om
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.analyses._session import _set_inputs, _set_means, _wrapping_comp
+from uav_mdo.analyses._session import Session, _set_inputs, _set_means, _wrapping_comp, warn_of_draws
 from uav_mdo.design import (
     DesignModel,
     DesignWiring,
     ReliabilityComp,
-    declared_variable,
     is_own_constraint,
     reliability_comps,
 )
@@ -26,6 +25,7 @@ from uav_mdo.evaluation import (
     Value,
     Variable,
     borrowed,
+    declared_variable,
     find_random,
     plain_value,
     read_declared,
@@ -119,20 +119,18 @@ class DeclaredProblem:
 
 
 @contextmanager
-def declared_problem(
-    model: Any, random: RandomInputs, limit: Limit, inputs: Mapping[str, Any], scope: str | None
-) -> Iterator[DeclaredProblem]:
+def declared_problem(model: Any, random: RandomInputs, limit: Limit, session: Session) -> Iterator[DeclaredProblem]:
     """Borrow the model as `evaluating` does. A `ReliabilityComp` other than the scope stays an ordinary constraint."""
     problem = ModelBuilder(model, batch=False).problem
-    wrapper = _wrapping_comp(problem, reliability_comps(problem.model), scope)
+    wrapper = _wrapping_comp(problem, reliability_comps(problem.model), session)
     with borrowed(problem), nullcontext() if wrapper is None else _replaced(wrapper, limit):
         variables = ModelVariables(problem)
-        given = _set_inputs(variables, inputs)
+        given = _set_inputs(variables, session.inputs or {})
         design, objective, constraints = _declarations(problem.model, wrapper)
         wiring = DesignWiring(variables, design, objective, constraints)
         if wrapper is None:
             _set_nominal(variables, random, find_random(variables, random), wiring.designed, given)
-            wiring.add_limits(random, [limit], scope)
+            wiring.add_limits(random, [limit], session.who_sees)
         else:
             links = wrapper._links(variables, wiring.designed)
             evaluator = wrapper._new_evaluator(random, [limit], batch=False)
@@ -143,6 +141,7 @@ def declared_problem(
         joined = wiring.model()
         joined.blocks[0].evaluator.check_scatter(joined.blocks[0].moving)
         yield DeclaredProblem(joined, design, limit)
+        warn_of_draws(joined.blocks[0].evaluator)
 
 
 def _set_nominal(

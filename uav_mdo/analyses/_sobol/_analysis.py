@@ -13,7 +13,17 @@ from uav_mdo.analyses._responses import Responses, chaos_options, one_of, readin
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.analyses._sobol._index_response import IndexResponse
 from uav_mdo.epistemic import Shares, by_sampling, from_expansion
-from uav_mdo.evaluation import Evaluator, Printable, StorePath, Value, aligned_lines, plain_value, value_text
+from uav_mdo.evaluation import (
+    Evaluator,
+    Names,
+    Printable,
+    SolveFor,
+    StorePath,
+    Value,
+    aligned_lines,
+    plain_value,
+    value_text,
+)
 from uav_mdo.surrogates import Collocation, Expansion, Mask
 from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_random_inputs
 
@@ -131,7 +141,9 @@ def sobol(
     pf_method: str = "auto",
     cov: float = 0.02,
     inputs: Mapping[str, Any] | None = None,
-    scope: str | None = None,
+    scope: Names | None = None,
+    hold: Names | None = None,
+    solve_for: SolveFor | None = None,
     batch: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -152,7 +164,7 @@ def sobol(
         For sampling, the base size N of N * (inputs + 2) points; for chaos of a given degree, the runs fitted.
     degree, oversampling
         As in `polynomial_chaos`. With no degree, it rises until the fit is close.
-    seed, inputs, scope, batch, workers, executor, store
+    seed, inputs, scope, hold, solve_for, batch, workers, executor, store
         As in `assess`.
     groups
         Inputs that share one index, as {name: [inputs]}. Correlated inputs must; an array's entries do.
@@ -182,7 +194,7 @@ def sobol(
     of_pf = limit is output
     if not random or (epistemic and not of_pf):
         raise InputError("epistemic= applies to a limit's pf only" if random else "sobol needs an uncertain input")
-    session = Session(inputs, scope, batch, workers, executor, store)
+    session = Session(inputs, scope, hold, solve_for, batch, workers, executor, store)
     with session.evaluating(model, random, [limit]) as evaluator:
         if not of_pf:
             responses = Responses(evaluator)

@@ -17,14 +17,10 @@ from uav_mdo.evaluation import (
     Selection,
     Value,
     Variable,
+    declared_variable,
     plain_value,
     split_by_name,
 )
-
-
-def declared_variable(variables: ModelVariables, declared: Declared) -> Variable:
-    variable = variables.whole(declared.source).in_units(declared.units, f"'{declared.name}'")
-    return variable if declared.indices is None else variable.entries(declared.indices)
 
 
 @dataclass(frozen=True)

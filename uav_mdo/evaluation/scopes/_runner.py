@@ -1,122 +1,214 @@
-"""One subsystem of a problem, run in place."""
+"""A draw that only part of a model sees, or in which design variables are solved again."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 
 import numpy as np
 import openmdao.api as om
-from openmdao.core.system import System
-from openmdao.vectors.vector import Vector
 
 from uav_mdo._arrays import Floats
-from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.evaluation import _openmdao_internals as internals
-from uav_mdo.evaluation.model._runners import ProblemRunner, iterative_solvers
+from uav_mdo._errors import ResourceError
+from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
+from uav_mdo.evaluation.scopes._chain import Chain
+from uav_mdo.evaluation.scopes._linear import LinearSystem
+from uav_mdo.evaluation.scopes._newton import Newton, NoRootError
+from uav_mdo.evaluation.scopes._scope import ModelScope, owner
+from uav_mdo.evaluation.scopes._step import Step
+from uav_mdo.evaluation.scopes._unknowns import Unknowns
+
+_DIFFERENCE = 1e-6
 
 
 class ScopeRunner(ProblemRunner):
-    """One subsystem, run in place. Its inputs are all that feeds it, so that the rest of the model stays as it is.
+    """The steps of a `Chain`, run in place, with one Newton solve round them if they leave anything open.
 
-    An output outside the scope is an input too, handed through unchanged.
+    Its inputs are all the values that the steps take from elsewhere, held outputs too. They have their old values
+    again after a run, so that the rest of the model stays as it is. A design variable that is solved for is an input
+    only as the start of that solve, which keeps every draw on the branch of the nominal design.
     """
 
-    def __init__(self, variables: ModelVariables, path: str, outputs: Iterable[str]) -> None:
-        systems = {system.pathname: system for system in variables.problem.model.system_iter(recurse=True)}
-        scope = systems[path]
-        feeds = {name: variables.feeding(name) for name in variables.continuous_inputs(path)}
-        self._feeds = {name: feed for name, feed in feeds.items() if not is_inside(feed.source, path)}
-        outputs = list(outputs)
-        self._own = [name for name in variables.outputs if is_inside(name, path) and _is_settable(variables, name)]
-        self._handed_through = [source for source in outputs if not is_inside(source, path)]
-        sources = [*(feed.source for feed in self._feeds.values()), *self._own, *self._handed_through]
-        super().__init__(variables, sources, outputs)
-        self._attach(scope)
-        ancestors = [variables.problem.model, *(system for name, system in systems.items() if is_inside(path, name))]
-        outer_solvers = iterative_solvers(variables.problem.model)
-        self._may_need_outer_solver = any(system.nonlinear_solver in outer_solvers for system in ancestors)
+    def __init__(self, variables: ModelVariables, scope: ModelScope, drawn: Iterable[str], outputs: Iterable[str]):
+        drawn, outputs = tuple(drawn), tuple(outputs)
+        self.scope, self.chain = scope, Chain(variables, scope, drawn, outputs)
+        super().__init__(variables, self.chain.given, outputs)
+        self.path, self.rebuild = scope.key, partial(ScopeRunner, scope=scope, drawn=drawn, outputs=outputs)
+        chain, self._unknowns = self.chain, Unknowns(variables, scope, self.chain)
+        taken = [source for path in chain.components for source in chain.sources[path]]
+        equalities = [each.variable.source for each in scope.equalities.values()]
+        needed: dict[str | None, list[str]] = {}
+        for source in dict.fromkeys([*outputs, *equalities, *taken]):
+            if not variables.outputs[source]["discrete"]:
+                needed.setdefault(chain.step_of(source), []).append(source)
+        self._steps = {path: Step(variables, chain.systems[path], needed.get(path, ())) for path in chain.steps}
+        held = dict.fromkeys(variable.source for variable in scope.held.values())
+        self._held_by = {path: [source for source in held if owner(source) == path] for path in chain.steps}
+        self._has_memory |= self._unknowns.size > 0
+        self._vectors = [vector.asarray() for vector in variables.problem.model.get_nonlinear_vectors()[:2]]
+        self._linear: LinearSystem | None = None
+        self._newton = Newton(self._residuals_at, self._inverse_at, self._unknowns.groups, self._unknowns.typical)
+        if not (scope.solved or chain.unsolved):  # the first step is then one of Gauss-Seidel, which needs no slopes
+            self._newton.first_inverse = -np.eye(self._unknowns.size)
+        self._slopes_have_served = self._use_differences = False
+        self._error_at_start: Exception | None = None
 
-    def _load(self, point: Floats) -> None:
-        inputs = self._system.get_nonlinear_vectors()[0]
-        for name, feed in self._feeds.items():
-            internals.flat_view(inputs, name)[:] = feed.from_source(point[self.inputs.positions(feed)])
-        for source in self._own:
-            self.variables.storage(source)[:] = point[self.inputs.slices[source]]
-
-    def _unload(self, point: Floats) -> Floats:
-        values = self.outputs.read()
-        for source in self._handed_through:
-            values[self.outputs.slices[source]] = point[self.inputs.slices[source]]
-        return values
-
-    def _solve(self) -> None:
-        super()._solve()
-        if self._may_need_outer_solver and np.isfinite(self._state).all() and not self._is_solved():
-            raise InputError(
-                f"scope '{self.path}' holds a loop or an implicit component that only a solver outside it converges; "
-                "give the scope its own nonlinear and linear solver, or widen it"
-            )
+    def run(self, point: Floats) -> Floats:
+        self._point, before = point.copy(), self._state.copy() if self._has_memory else None
+        try:
+            with self._inputs_at(point), np.errstate(all="ignore"):
+                self._solve_unknowns() if self._unknowns.size else self._sweep()
+                outputs, self._solved_inputs = self.outputs.read(), self.inputs.read()
+        except BaseException:
+            if before is not None:
+                self._state[:] = before
+            raise
+        self._left = [vector.copy() for vector in self._vectors]
+        return outputs
 
     def jacobian(self) -> Floats:
-        """By the scope's own linear solver: a total derivative would also count paths through the rest."""
-        with internals.everything_relevant(self._system):
-            self._system.run_linearize()
-            return self._solve_for_jacobian()
+        if not all(np.array_equal(*pair, equal_nan=True) for pair in zip(self._left, self._vectors, strict=True)):
+            self.run(self._point)  # another runner has used the model since
+        with self._inputs_at(self._solved_inputs):
+            return self._linear_system().jacobian(self.outputs)
 
-    def _solve_for_jacobian(self) -> Floats:
-        jacobian = np.zeros((self.outputs.size, self.inputs.size))
-        if internals.can_solve_in_reverse(self.variables.problem) and self.outputs.size < self.inputs.size:
-            for source in self.outputs.slices.keys() - self._handed_through:
-                rows = jacobian[self.outputs.slices[source]]
-                for entry, row in enumerate(rows):
-                    self._adjoint_row(source, entry, row)
-        else:
-            for column, seed in enumerate(np.eye(self.inputs.size)):
-                self._forward_column(seed, jacobian[:, column])
-        for source in self._handed_through:
-            rows_at, columns_at = self.outputs.slices[source], self.inputs.slices[source]
-            jacobian[rows_at, columns_at] = np.eye(rows_at.stop - rows_at.start)
-        return jacobian
+    def can_run_alone(self, path: str) -> bool:
+        """Whether running this system by itself, after a draw, gives what another draw would."""
+        chain, open_sources = self.chain, {source for source, _ in self._unknowns.parts}
+        residuals = [*open_sources, *(each.variable.source for each in self.scope.equalities.values())]
+        tied = chain.upstream(residuals) | {owner(variable.source) for variable in self.scope.held.values()}
+        tied |= {each for each in chain.components if open_sources.intersection(chain.sources[each])}
+        return not any(each == path or is_inside(each, path) for each in tied)
 
-    def _zeroed_linear_vectors(self) -> tuple[Vector, Vector, Vector]:
-        vectors = self._system.get_linear_vectors()
-        for vector in vectors:
-            vector.set_val(0.0)
-        return vectors
+    @contextmanager
+    def _inputs_at(self, values: Floats) -> Iterator[None]:
+        kept = self.inputs.read()
+        try:
+            self.inputs.write(values)
+            yield
+        finally:
+            self.inputs.write(kept)
 
-    def _adjoint_row(self, source: str, entry: int, row: Floats) -> None:
-        d_inputs, d_outputs, d_residuals = self._zeroed_linear_vectors()
-        internals.flat_view(d_outputs, source)[entry] = -1.0
-        self._system.run_solve_linear("rev")
-        for own in self._own:
-            row[self.inputs.slices[own]] = internals.flat_view(d_residuals, own)
-        d_inputs.set_val(0.0)
-        d_outputs.set_val(0.0)
-        self._system.run_apply_linear("rev")
-        for name, feed in self._feeds.items():
-            np.add.at(row, self.inputs.positions(feed), feed.factor * internals.flat_view(d_inputs, name))
+    def _linear_system(self) -> LinearSystem:
+        if self._linear is None:
+            self._linear = LinearSystem(self.variables, self.scope, self.chain, self._unknowns, self.inputs)
+        return self._linear
 
-    def _forward_column(self, seed: Floats, column: Floats) -> None:
-        d_inputs, d_outputs, d_residuals = self._zeroed_linear_vectors()
-        for name, feed in self._feeds.items():
-            internals.flat_view(d_inputs, name)[:] = feed.factor * seed[self.inputs.positions(feed)]
-        self._system.run_apply_linear("fwd")
-        d_residuals *= -1.0
-        for own in self._own:
-            internals.flat_view(d_residuals, own)[:] = -seed[self.inputs.slices[own]]
-        d_inputs.set_val(0.0)
-        d_outputs.set_val(0.0)
-        self._system.run_solve_linear("fwd")
-        for source in self.outputs.slices.keys() - self._handed_through:
-            column[self.outputs.slices[source]] = internals.flat_view(d_outputs, source)
+    def _sweep(self) -> None:
+        for path, step in self._steps.items():
+            if path in self.chain.unsolved:
+                step.find_residuals()
+            else:
+                step.solve()
+            for source in filter(self.inputs.slices.__contains__, self._held_by[path]):
+                fixed = self._unknowns.fixed[source]
+                self.variables.storage(source)[fixed] = self._point[self.inputs.slices[source]][fixed]
 
+    def _residuals_at(self, values: Floats) -> Floats:
+        unknowns = self._unknowns
+        unknowns.write(values)
+        try:
+            self._sweep()
+        except ResourceError:
+            raise
+        except Exception as error:  # at a trial point of ours
+            if np.array_equal(values, self._start):
+                self._error_at_start = error
+            return np.full(values.size, np.nan)
+        residuals = unknowns.read() - values
+        misses = [np.ravel(self.variables.read(each.variable)) - each.equals for each in self.scope.equalities.values()]
+        residuals[: unknowns.designed] = np.concatenate([[], *misses])
+        for (source, indices), places in zip(unknowns.parts, unknowns.places, strict=True):
+            if source in unknowns.states:
+                residuals[places] = self._steps[owner(source)].residuals(source)[indices]
+        return residuals
 
-def _is_settable(variables: ModelVariables, source: str) -> bool:
-    return not variables.outputs[source]["discrete"] and variables.is_independent(source)
+    def _inverse_at(self, values: Floats, residuals: Floats) -> Floats | None:
+        if self.has_derivatives and not self._use_differences:
+            try:
+                inverse, self._took_slopes = self._linear_system().inverse(), True
+                return inverse
+            except ResourceError:
+                raise
+            except Exception:  # the model's partials are singular here, or cannot be computed
+                pass
+        with suppress(np.linalg.LinAlgError):
+            inverse = np.linalg.inv(self._differences(values, residuals))
+            return inverse if np.isfinite(inverse).all() else None
+        return None
 
+    def _differences(self, values: Floats, residuals: Floats) -> Floats:
+        columns = []
+        for step in np.diag(_DIFFERENCE * (np.abs(values) + 1e-2 * self._unknowns.typical)):
+            change = self._residuals_at(values + step) - residuals
+            if not np.isfinite(change).all():
+                change = residuals - self._residuals_at(values - step)
+            columns.append(change / step.sum())
+        self._residuals_at(values)
+        return np.transpose(columns)
 
-def find_subsystem(model: om.Group, path: str) -> System:
-    systems = {system.pathname: system for system in model.system_iter(recurse=True)}
-    systems.pop("_auto_ivc", None)
-    if path not in systems:
-        raise InputError(f"scope: the model has no subsystem '{path}'; {nearest_hint(path, systems)}")
-    return systems[path]
+    def _solve_unknowns(self) -> None:
+        """The model's partials may be missing or wrong, so until they have found a root, differences get a try too."""
+        start = self._start = np.nan_to_num(self._unknowns.read(), nan=1.0)
+        self._error_at_start, self._took_slopes = None, False
+        if self._find_root(start):
+            self._slopes_have_served |= self._took_slopes
+            return
+        if self.has_derivatives and not (self._slopes_have_served or self._use_differences):
+            self._newton.first_inverse, self._use_differences = None, True
+            if self._find_root(start):
+                return
+            self._use_differences = False
+        raise self._error_at_start or om.AnalysisError(self._why_unsolved())
+
+    def _find_root(self, start: Floats) -> bool:
+        for first in self._starts(start):
+            try:
+                self._solve_from(first)
+            except NoRootError as error:
+                if error.at_start:
+                    continue
+                return False
+            return True
+        return False
+
+    def _starts(self, start: Floats) -> Iterator[Floats]:
+        """Others are needed only if the model fails or is flat at the nominal values."""
+        yield start
+        unknowns, reach = self._unknowns, np.maximum(np.abs(start), self._unknowns.typical)
+        designed = np.arange(unknowns.size) < unknowns.designed
+        for share in (0.1, 0.5, 0.9) if unknowns.designed else ():
+            for end, sign in ((unknowns.upper, 1), (unknowns.lower, -1)):
+                yield start + designed * share * np.where(np.isfinite(end), end - start, sign * reach)
+
+    def _solve_from(self, start: Floats) -> None:
+        """A design variable's bounds hold at nominal values. In a draw they only choose among the roots."""
+        unknowns, newton = self._unknowns, self._newton
+        designed = np.arange(unknowns.size) < unknowns.designed
+        lower, upper = np.where(designed, -np.inf, unknowns.lower), np.where(designed, np.inf, unknowns.upper)
+        is_bounded = not (np.array_equal(lower, unknowns.lower) and np.array_equal(upper, unknowns.upper))
+        try:
+            root = newton.solve(start, lower, upper)
+        except NoRootError as error:
+            if error.at_start or not is_bounded:
+                raise
+            newton.solve(start, unknowns.lower, unknowns.upper)
+            return
+        slack = 1e-8 * (np.abs(root) + unknowns.typical)
+        if ((unknowns.lower - slack <= root) & (root <= unknowns.upper + slack)).all():
+            return
+        inverses = [each for each in (newton.first_inverse, newton.last_inverse) if each is not None]
+        with suppress(NoRootError):
+            newton.solve(start, unknowns.lower, unknowns.upper)
+            return
+        if len({np.linalg.slogdet(each)[0] for each in inverses}) > 1:  # beyond a fold, such as a stall
+            raise NoRootError
+        self._residuals_at(root)
+
+    def _why_unsolved(self) -> str:
+        scope, names = self.scope, self.variables.outputs
+        if scope.solved:
+            solved, equalities = (", ".join(f"'{name}'" for name in each) for each in (scope.solved, scope.equalities))
+            return f"solve_for found no value of {solved} that meets {equalities}"
+        loop = ", ".join(f"'{names[source]['prom_name']}'" for source, _ in self._unknowns.parts[:4])
+        return f"the loop through {loop} did not converge"

@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,6 @@ from uav_mdo.evaluation.model._builder import ModelBuilder, PreparedOnWorkers
 from uav_mdo.evaluation.model._local_model import LocalModel, Outcome
 from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._variables import ModelVariables
-from uav_mdo.evaluation.scopes._runner import ScopeRunner
 from uav_mdo.evaluation.workers._pool import unpack
 
 _MODELS_KEPT = 4
@@ -31,11 +31,14 @@ _cache = _ModelCache()
 
 @dataclass(frozen=True)
 class Recipe:
-    """How to build a runner like the one that sends it. `token` tells one sender from another."""
+    """How to build a runner like the one that sends it. `token` tells one sender from another.
+
+    `rebuild` is given for the runner of a scope.
+    """
 
     token: str
     model: bytes
-    path: str
+    rebuild: Callable[[ModelVariables], ProblemRunner] | None
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
 
@@ -84,10 +87,7 @@ def _build(recipe: Recipe) -> LocalModel:
     variables = ModelVariables(builder.problem)
     if not {*recipe.inputs, *recipe.outputs} <= variables.outputs.keys():
         raise ResourceError("model builds a different model from the one being run; it must build the same")
-    if recipe.path:
-        runner: ProblemRunner = ScopeRunner(variables, recipe.path, recipe.outputs)
-    else:
-        runner = ProblemRunner(variables, recipe.inputs, recipe.outputs)
-    model = LocalModel(runner, Batches(builder, runner) if builder.can_batch and not recipe.path else None)
+    runner = recipe.rebuild(variables) if recipe.rebuild else ProblemRunner(variables, recipe.inputs, recipe.outputs)
+    model = LocalModel(runner, Batches(builder, runner) if builder.can_batch and not runner.path else None)
     model.watch_files = True
     return model

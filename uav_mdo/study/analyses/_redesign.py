@@ -11,11 +11,10 @@ from pydantic import Field
 from uav_mdo import epistemic
 from uav_mdo._errors import InputError
 from uav_mdo.analyses import plan_redesign
-from uav_mdo.design import declared_variable
-from uav_mdo.evaluation import ModelVariables, si_quantity, si_units, to_si
+from uav_mdo.evaluation import ModelVariables, Names, declared_variable, si_quantity, si_units, to_si
 from uav_mdo.files import read_amount
 from uav_mdo.study._error_location import locating_errors
-from uav_mdo.study._problem import add_reliability, build_problem
+from uav_mdo.study._problem import add_reliability, build_problem, who_sees_draws
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome
 from uav_mdo.study.analyses.shared._request import Request, halted
 from uav_mdo.study.models._loading import Model, Models, as_group, find_model, inspect_model
@@ -81,7 +80,7 @@ class _Scales:
         return {"design": values, "objective": si_quantity(objective, self.objective)}
 
 
-def _problem(request: Request, limit: Limit, flown: Model | None = None) -> tuple[om.Problem, str | None]:
+def _problem(request: Request, limit: Limit, flown: Model | None = None) -> tuple[om.Problem, Names | None]:
     """The study's optimisation with `limit` as its only one, and the scope. `flown` replaces what sees the draws."""
     plan = replace(request.plan.without_analyses(), random=request.random)
     main, second = plan.models.main, plan.models.limit
@@ -99,7 +98,7 @@ def _whole_model(plan: Plan) -> Model:
     """The model as its own limit model, which takes its values by promoted name."""
     main = plan.models.main
     moved = [*plan.values, *plan.design_names, *plan.random]
-    if plan.study.scope or any("." in name or not main.variables[name].unconnected for name in moved):
+    if any(who_sees_draws(plan).values()) or any("." in name or not main.variables[name].unconnected for name in moved):
         raise InputError("the plan cannot hold the study's other limits: name a 'limit_model', or keep one limit")
     return main
 
@@ -184,7 +183,9 @@ def _analyse(settings: Redesign, request: Request) -> Entry:
         measured=request.amount(settings.measured, scales.tested, "measured", difference=scales.is_margin),
         seed=request.seed,
     )
-    plan = plan_redesign(problem, request.random, limit, error, options, scope=scope)
+    plan = plan_redesign(
+        problem, request.random, limit, error, options, **who_sees_draws(request.plan) | {"scope": scope}
+    )
     problem.cleanup()
     result: Entry = {"limit": limit.name, "tested": _tested(limit), "units": si_units(scales.tested)}
     result["safe_side"] = "below" if limit.lower is None and not scales.is_margin else "above"

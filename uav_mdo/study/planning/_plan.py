@@ -9,7 +9,7 @@ from openmdao.utils.units import is_compatible
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.evaluation import Method, convert
+from uav_mdo.evaluation import Method, Scope, convert
 from uav_mdo.files import Location, is_xml_name, quoted
 from uav_mdo.report import listed
 from uav_mdo.results import LARGEST_ARRAY, limit_path, output_name
@@ -110,11 +110,15 @@ def make_plan(source: Source, models: Models, plan_analyses: Callable[[Plan], No
 
 
 def _check_scope(plan: Plan) -> None:
-    scope, known = plan.study.scope, plan.models.main.subsystems
-    if scope is not None and plan.models.limit is not None:
-        raise plan.source.error(("scope",), "'limit_model' already says what sees the draws: keep one of the two")
-    if scope is not None and scope not in known:
-        raise plan.source.error(("scope",), f"the model has no subsystem '{scope}'; {nearest_hint(scope, known)}")
+    study, known = plan.study, plan.models.main.subsystems
+    for key in ("scope", "hold", "solve_for") if plan.models.limit is not None else ():
+        if getattr(study, key):
+            raise plan.source.error((key,), "'limit_model' already says what sees the draws: keep one of the two")
+    with plan.source.at("scope"):
+        Scope.of(study.scope)
+    for path in study.scope or ():
+        if path not in known:
+            raise plan.source.error(("scope",), f"the model has no subsystem '{path}'; {nearest_hint(path, known)}")
 
 
 def _check_discrete(plan: Plan) -> None:
@@ -190,7 +194,7 @@ def add_random(plan: Plan) -> None:
                 if not drawn.unconnected:
                     raise InputError(f"an IndepVarComp of the limit model sets '{name}': leave that input unconnected")
             # Within a scope, an input that the rest of the model computes is still an input: the evaluator judges.
-            find = find_variable if plan.study.scope and name in models.variables else find_input
+            find = find_variable if (plan.study.scope or plan.study.hold) and name in models.variables else find_input
             planned = plan_law(source, entry, find(name, models.variables))
             _centre(plan, name, planned.law)
         laws[name] = planned.law

@@ -6,8 +6,18 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from uav_mdo.design import Cycle, Solution, declared_variable, reliability_comps
-from uav_mdo.evaluation import Evaluator, ModelVariables, Variable, borrowed, si_quantity, si_units, to_si
+from uav_mdo.design import Cycle, Solution, reliability_comps
+from uav_mdo.evaluation import (
+    Evaluator,
+    ModelVariables,
+    Scope,
+    Variable,
+    borrowed,
+    declared_variable,
+    si_quantity,
+    si_units,
+    to_si,
+)
 from uav_mdo.results import complete_results
 from uav_mdo.study.record._cycles import cycle_margins
 from uav_mdo.study.record._describe import (
@@ -80,7 +90,8 @@ def _evaluators(variables: ModelVariables) -> Iterator[Evaluator]:
         yield comp._evaluator
     options = problem.driver.options
     if limits := as_limits(options["limits"]):
-        yield Evaluator(variables, as_random_inputs(options["random"]), limits, scope=options["scope"])
+        scope = Scope.of(options["scope"], options["hold"], options["solve_for"])
+        yield Evaluator(variables, as_random_inputs(options["random"]), limits, scope=scope)
 
 
 def _add_reliability(results: dict[str, Any], evaluator: Evaluator, solution: Solution, units: str | None) -> None:

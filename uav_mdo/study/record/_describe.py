@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from uav_mdo.design import declared_variable, reliability_comps
+from uav_mdo.design import reliability_comps
 from uav_mdo.evaluation import (
     Declared,
     Evaluator,
     ModelVariables,
     ProblemRunner,
+    declared_variable,
     is_failed_run,
     si_quantity,
     si_units,

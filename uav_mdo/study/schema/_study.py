@@ -66,6 +66,13 @@ class Comparison(Section):
     )
 
 
+_Names = Annotated[
+    list[str],
+    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}),
+]
+
+
 class Study(Section):
     """A uav_mdo study."""
 
@@ -75,7 +82,11 @@ class Study(Section):
     model_options: dict[str, Any] = Field({}, description="Keyword arguments of the model.")
     limit_model: str | None = Field(None, description="The group that alone sees the random draws.")
     limit_model_options: dict[str, Any] = Field({}, description="Keyword arguments of the limit model.")
-    scope: str | None = Field(None, description="The path of the model's subsystem that alone sees the draws.")
+    scope: _Names | None = Field(None, description="The model's subsystem, or several, that alone see the draws.")
+    hold: _Names | None = Field(None, description="Outputs that keep their nominal values in every draw.")
+    solve_for: dict[str, _Names] | None = Field(
+        None, description="Design variables that are solved again in every draw, each with its equality constraints."
+    )
     input_file: str | None = Field(None, description="A FAST-OAD XML file of inputs, relative to the study.")
     output_file: str | None = Field(None, description="The name of a FAST-OAD XML file to write with the results.")
     inputs: dict[str, Amount] = Field({})

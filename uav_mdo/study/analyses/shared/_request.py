@@ -13,7 +13,7 @@ from uav_mdo.analyses import evaluating
 from uav_mdo.evaluation import convert, si_quantity
 from uav_mdo.files import Location, read_amount
 from uav_mdo.study._error_location import locating_errors
-from uav_mdo.study._problem import Subject
+from uav_mdo.study._problem import Subject, flown_model, who_sees_draws
 from uav_mdo.study._progress import Progress
 from uav_mdo.study.models._variable_info import VariableInfo
 from uav_mdo.study.planning._entries import find_variable
@@ -51,7 +51,7 @@ class Request:
     source: Source
     model: om.Problem | Callable[[], om.Group]
     inputs: Mapping[str, Any]
-    scope: str | None
+    who_sees: Mapping[str, Any]
     progress: Progress
     random: RandomInputs
     own: tuple[str, ...]
@@ -61,7 +61,7 @@ class Request:
 
     @property
     def session(self) -> dict[str, Any]:
-        return {"inputs": self.inputs, "scope": self.scope, "batch": self.plan.study.batch}
+        return {"inputs": self.inputs, **self.who_sees, "batch": self.plan.study.batch}
 
     @property
     def units(self) -> dict[str, str | None]:
@@ -113,7 +113,7 @@ def new_request(settings: Settings, subject: Subject) -> Request:
         source=source,
         model=subject.model,
         inputs={name: value for name, value in subject.inputs.items() if name not in centred},
-        scope=subject.scope,
+        who_sees=who_sees_draws(plan),
         progress=subject.progress,
         random=random,
         own=tuple(own.random),
@@ -128,7 +128,11 @@ def _has_mean(entry: RandomInput) -> bool:
 
 def _moves_design(name: str, own: Plan, subject: Subject) -> bool:
     was = subject.inputs.get(name)
-    return bool(subject.scope) and was is not None and not np.allclose(own.values[name], was, rtol=1e-9, atol=0)
+    return (
+        bool(own.study.scope or own.study.hold)
+        and was is not None
+        and not np.allclose(own.values[name], was, rtol=1e-9, atol=0)
+    )
 
 
 def _resized(name: str) -> str:
@@ -155,17 +159,17 @@ def halted(problem: om.Problem) -> om.Problem:
 
 def rehearse(analyse: Callable[[Any, Request], object], settings: Settings, plan: Plan) -> None:
     """Start the analysis on a model that cannot run, so that the library's own checks serve `uav-mdo check` too."""
-    made = plan.models.flown.make()
+    made = flown_model(plan)()
     problem = made if isinstance(made, om.Problem) else om.Problem(made, reports=False).setup()
-    request = new_request(settings, Subject(plan, halted(problem), _start(plan), plan.study.scope, Progress()))
+    request = new_request(settings, Subject(plan, halted(problem), _start(plan), Progress()))
     variables, inputs = plan.models.variables, dict(request.inputs)
     for name, law in request.random.items():
         if name in inputs and law.mean is None and (name in plan.design_names or not variables[name].free):
             inputs[name] = np.where(inputs[name] > 0, inputs[name], 1.0)  # the design will give it another value
     # A scope begins with a run of the whole model, before most of the checks.
-    scope = None if all(variables[name].free for name in request.random) else request.scope
+    who_sees = {} if all(variables[name].free for name in request.random) else request.who_sees
     with suppress(_FirstRun), locating_errors(plan.source), request.source.at():
-        analyse(settings, replace(request, inputs=inputs, scope=scope, is_rehearsal=True))
+        analyse(settings, replace(request, inputs=inputs, who_sees=who_sees, is_rehearsal=True))
 
 
 def _start(plan: Plan) -> dict[str, Any]:
