@@ -1,5 +1,6 @@
 """A study's raw data and where each entry came from, so that every refusal names its file and line."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -28,6 +29,7 @@ class Source:
     origins: Mapping[Location, str] = field(default_factory=dict)
 
     def error(self, at: Location, cause: object) -> LocatedError:
+        at = self._leg_named(at, str(cause)) or at
         known = next((at[:size] for size in range(len(at), 0, -1) if at[:size] in self.origins), None)
         origin = self.label if known is None else self.origins[known]
         steps = [f"entry {step + 1}" if isinstance(step, int) else step for step in at]
@@ -35,6 +37,14 @@ class Source:
         if origin.startswith(("--set", "sweep ")) and len(at) > 1 and str(at[1]) in origin:
             entry = ""
         return LocatedError(": ".join(filter(None, [origin, entry, str(cause)])))
+
+    def _leg_named(self, at: Location, cause: str) -> Location | None:
+        """A vehicle's complaint about "leg 3" belongs at that leg's line."""
+        numbered = re.search(r"\bleg (\d+)\b", cause)
+        if numbered is None or at not in ((), ("model",), ("limit_model",)):
+            return None
+        legs = ((f"{key}_options", "legs", int(numbered[1]) - 1) for key in (*at, "model"))
+        return next((leg for leg in legs if leg in self.origins), None)
 
     @contextmanager
     def at(self, *location: str | int) -> Iterator[None]:

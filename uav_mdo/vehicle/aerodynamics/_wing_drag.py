@@ -58,7 +58,7 @@ class WingDrag(WingedEquations):
             "length": w.FUSELAGE_LENGTH,
             "diameter": w.FUSELAGE_DIAMETER,
             "fuselage_area": w.FUSELAGE_AREA,
-            "stopped_area": w.STOPPED_AREA,
+            **({"stopped_area": w.STOPPED_AREA} if self.aircraft.lift else {}),
             "drag_factor": w.DRAG_FACTOR,
             "launch": w.LAUNCH_THRUST,
             "cruise_speed": m.CRUISE_SPEED,
@@ -79,12 +79,13 @@ class WingDrag(WingedEquations):
     def evaluate(self, v: Values) -> list[Any]:
         weight = only_where(v.mass.real > 0, v.mass * v.gravity)
         speeds = {m.CRUISE_SPEED: v.cruise_speed, **{speed: v[speed] for speed in self._own_speeds()}}
-        drags = {variable: _drag(v, weight, speed) for variable, speed in speeds.items()}
+        stopped = v.stopped_area if self.aircraft.lift else 0.0
+        drags = {variable: _drag(v, weight, stopped, speed) for variable, speed in speeds.items()}
         thrusts = []
         for regime in self.aircraft.wing_regimes:
             speed, rate = airspeed_of(regime), self.aircraft.climb_rates.get(regime)
             thrusts.append(drags[speed] + weight * v[rate] / speeds[speed] if rate else drags[speed])
-        glide = v.glide_height * weight / _drag(v, weight, v.least_speed) * (1 - v.headwind / v.least_speed)
+        glide = v.glide_height * weight / _drag(v, weight, stopped, v.least_speed) * (1 - v.headwind / v.least_speed)
         reynolds = _reynolds_per_metre(v, v.cruise_speed) * v.area / v.span
         return [v.launch * weight, *thrusts, weight / drags[m.CRUISE_SPEED], reynolds, glide]
 
@@ -94,7 +95,7 @@ def _reynolds_per_metre(v: Values, speed: Any) -> Any:
     return v.density * speed / viscosity
 
 
-def _drag(v: Values, weight: Any, speed: Any) -> Any:
+def _drag(v: Values, weight: Any, stopped_area: Any, speed: Any) -> Any:
     per_metre = _reynolds_per_metre(v, only_where(speed.real > 0, speed))
 
     def friction(length: Any) -> Any:
@@ -103,7 +104,7 @@ def _drag(v: Values, weight: Any, speed: Any) -> Any:
     fineness = v.length / v.diameter
     surfaces = 2 * (v.area + v.tail_area) * friction(v.area / v.span) * (1 + 2 * v.thickness + 100 * v.thickness**4)
     fuselage = v.fuselage_area * friction(v.length) * (1 + 60 / fineness**3 + fineness / 400)
-    parasite_area = only_where(v.drag_factor.real > 0, v.drag_factor * (surfaces + fuselage + v.stopped_area))
+    parasite_area = only_where(v.drag_factor.real > 0, v.drag_factor * (surfaces + fuselage + stopped_area))
     oswald = 1.78 * (1 - 0.045 * (v.span**2 / v.area) ** 0.68) - 0.64
     pressure = 0.5 * v.density * speed**2
     return pressure * parasite_area + weight**2 / only_where(oswald.real > 0, pressure * np.pi * oswald * v.span**2)

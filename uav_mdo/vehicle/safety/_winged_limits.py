@@ -114,7 +114,8 @@ def _inputs_of(rules: list[_Rule], limits: list[RatingLimit]) -> dict[str, Varia
 class WingedConstraints(WingedEquations):
     """The share left of each limit, under `data:constraint:`. It declares them as constraints.
 
-    It refuses a cruise below the stall speed, except at the later points of an optimiser's search.
+    It refuses a cruise below the stall speed, until a run has had one point above it. From then on an optimiser
+    may step below, and the constraint leads it back.
     """
 
     def takes(self) -> dict[str, Variable]:
@@ -143,7 +144,7 @@ class WingedConstraints(WingedEquations):
 
     def setup(self) -> None:
         super().setup()
-        self._watch = ConstraintWatch()
+        self._watch, self._has_started = ConstraintWatch(), False
         for variable in self.gives():
             self.add_constraint(variable.name, lower=0.0)
 
@@ -151,8 +152,11 @@ class WingedConstraints(WingedEquations):
         return [*(rule(v) for rule in self._rules), *(limit.share_left(v) for limit in self._limits)]
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        if self.iter_count == 0 and self.options["check_ranges"] and not self.under_approx:
+        if self.iter_count == 0:  # a new run_model or run_driver
+            self._has_started = False
+        if not self._has_started and self.options["check_ranges"]:
             self._refuse_stall(inputs)
+            self._has_started = True
         super().compute(inputs, outputs)
         self._watch.see(self, outputs.asarray())
 

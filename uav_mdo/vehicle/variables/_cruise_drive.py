@@ -54,7 +54,6 @@ FIXED_WING_DEFAULTS = {
     m.MASS_RATIO.name: 3.2,
     m.BATTERY_RATIO.name: 0.8,
     w.HAS_LIFT_ROTORS.name: 0.0,
-    w.STOPPED_AREA.name: 0.0,
     m.BATTERY_POWER.name: 3840.0,
     m.USABLE_ENERGY.name: 286.7,
     m.BATTERY_VOLTAGE.name: 22.61,

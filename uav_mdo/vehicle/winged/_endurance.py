@@ -43,7 +43,7 @@ class DataSheet(WingedEquations):
         }
 
     def gives(self) -> list[Variable]:
-        self._numbers = self.lift.layout_numbers if self.aircraft.lift else {w.STOPPED_AREA: 0.0}
+        self._numbers = self.lift.layout_numbers if self.aircraft.lift else {}
         return [w.CHORD, w.ROOT_CHORD, w.TIP_CHORD, w.CARRIED_MASS, m.USABLE_ENERGY, *self._numbers]
 
     def check_together(self, v: Values) -> None:

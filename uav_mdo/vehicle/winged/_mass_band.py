@@ -24,13 +24,15 @@ class MassBand:
     """The take-off mass (kg) with its 90 % band, from the model's errors in dry mass and in energy.
 
     `growth` is the take-off mass that one more kilogram of dry mass adds, once the vehicle is sized again.
-    `high` is infinite if no mass closes the loop at the band's upper end.
+    `high` is infinite if no mass closes the loop at the band's upper end. `log_std` is the standard deviation of
+    the mass's logarithm for small errors, which stays finite.
     """
 
     mass: float
     low: float
     high: float
     growth: float
+    log_std: float
 
     def __str__(self) -> str:
         upper = f"to {self.high:.3g} kg" if self.high < inf else "kg upwards, and the mass loop may not close"
@@ -95,8 +97,9 @@ def mass_band(sized: om.Group, blank: om.Group) -> MassBand:
         loop = _Loop(sized, blank)
         slopes = loop.slopes(np.zeros(2), np.zeros(2))
         if not np.linalg.det(slopes) > 0:
-            return MassBand(loop.mass, nan, inf, inf)
+            return MassBand(loop.mass, nan, inf, inf, inf)
         per_dry, per_energy = np.linalg.inv(slopes)[0] * [loop.dry / loop.mass, 1.0]  # in logs
         spreads = np.array([per_dry, per_energy]) * _LOG_STDS
-        errors = ndtri(0.5 + _COVERAGE / 2) * _LOG_STDS * spreads / np.linalg.norm(spreads)
-        return MassBand(loop.mass, loop.closed(-errors), loop.closed(errors), float(per_dry * loop.mass / loop.dry))
+        log_std, growth = float(np.linalg.norm(spreads)), float(per_dry * loop.mass / loop.dry)
+        errors = ndtri(0.5 + _COVERAGE / 2) * _LOG_STDS * spreads / log_std
+        return MassBand(loop.mass, loop.closed(-errors), loop.closed(errors), growth, log_std)

@@ -8,6 +8,7 @@ from uav_mdo.vehicle.winged._mass_band import MassBand
 
 MASS_RANGE = (3.0, 30.0)  # kg
 LEAST_REYNOLDS = 1e5
+GREATEST_GROWTH = 5.0  # beyond it, four fifths of each kilogram added only carries the rest
 
 
 def outside_the_evidence(masses: np.ndarray, reynolds_numbers: np.ndarray) -> Iterator[str]:
@@ -22,8 +23,7 @@ def outside_the_evidence(masses: np.ndarray, reynolds_numbers: np.ndarray) -> It
 
 
 def near_not_closing(band: MassBand) -> Iterator[str]:
-    """The loop is near not closing if errors within the model's own band would double the mass, or open it."""
-    if not band.high <= 2 * band.mass:
+    if not band.growth < GREATEST_GROWTH:
         ending = f"take it to {band.high:.3g} kg" if np.isfinite(band.high) else "leave no mass that closes it"
         growth = f"adds {band.growth:.2g} kg" if np.isfinite(band.growth) else "adds without end"
         yield (
