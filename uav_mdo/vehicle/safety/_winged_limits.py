@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_mdo._errors import InputError
 from uav_mdo.vehicle._aircraft import LAUNCH, Aircraft, WingedEquations, airspeed_of, gust_load_of
-from uav_mdo.vehicle._component import ImpossibleCombination, Values, by_name, smallest
+from uav_mdo.vehicle._component import Values, by_name, smallest
 from uav_mdo.vehicle._regimes import HOVER, TAKEOFF
 from uav_mdo.vehicle.aerodynamics._propeller_fits import MAX_INFLOW
 from uav_mdo.vehicle.airframe._wing import root_moment
@@ -166,7 +166,7 @@ class WingedConstraints(WingedEquations):
             flown = inputs[speed.name].real
             for node in np.flatnonzero(flown < stall)[:1]:
                 own = [n for n, leg in enumerate(self.aircraft.legs, start=1) if speed in leg.numbers.values()]
-                raise ImpossibleCombination(
+                raise InputError(
                     f"{f'leg {own[0]}: ' if own else ''}'{speed.name}' is {flown[node]:.3g} m/s, below the stall speed "
                     f"of {stall[node]:.3g} m/s: fly faster, or lower '{w.LOADING.name}' (its start, if it is optimised)"
                 )
