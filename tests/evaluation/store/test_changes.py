@@ -90,6 +90,14 @@ def differenced(step):
     return comp
 
 
+def discrete(value):
+    comp = Calls(None)
+    comp.add_discrete_input("bars", 0)
+    problem = problem_with(comp).setup()
+    problem.set_val("bars", value)
+    return problem
+
+
 def written(source, **names):
     exec(source, names)
     return Calls(names["f"])
@@ -124,6 +132,8 @@ CHANGES = {
     "training data": lambda k: surrogate(slope=k),
     "kind of surrogate": lambda k: surrogate((om.ResponseSurface, om.NearestNeighbor)[k - 1]),
     "difference step": lambda k: differenced(1e-6 * k),
+    "discrete input": discrete,
+    "inner discrete input": lambda k: Calls(discrete(k)),
     "generated code": lambda k: written(f"def f(x): return {k} * x"),
     "keyword": lambda k: written(f"def f(x): return g(a{k}=x)"),
     "eval": lambda k: written("def f(x): return eval('K * x')", K=k),

@@ -17,7 +17,7 @@ from uav_mdo.study._error_location import locating_errors
 from uav_mdo.study._problem import add_reliability, build_problem, who_sees_draws
 from uav_mdo.study.analyses.shared._kind import Entry, Kind, fields_of, outcome
 from uav_mdo.study.analyses.shared._request import Request, halted
-from uav_mdo.study.models._loading import Model, Models, as_group, find_model, inspect_model
+from uav_mdo.study.models._loading import Model, Models, as_group, find_model, inspect_other
 from uav_mdo.study.planning._entries import find_variable
 from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.schema._analysis import Settings
@@ -130,7 +130,7 @@ def _accurate(request: Request, entry: ModelError, limit: Limit) -> om.Problem |
         except (TypeError, KeyError) as error:
             raise InputError(f"the model does not take these options: {error}") from None
         as_group(made, reference)
-        model = inspect_model(lambda: as_group(maker(**deepcopy(options)), reference))
+        model = inspect_other(request.plan.source, request.plan.study, reference, options)
         flown = request.plan.models.flown.variables
         for name in (limit.output, *request.random, *filter(flown.__contains__, request.plan.design_names)):
             find_variable(name, model.variables, "the accurate model")

@@ -107,7 +107,7 @@ class Models:
 def load_models(source: Source, study: Study) -> Models:
     forget_code()
     folder = source.folder.absolute()
-    given = GivenValues(source, study, named_path(source.folder, study.input_file) if study.input_file else None)
+    given = _given_values(source, study)
 
     def load(key: str, reference: str, options: Mapping[str, Any]) -> Model:
         with locating_errors(source, key), source.at(key), noting_imports():
@@ -261,6 +261,16 @@ def inspect_model(make: _Maker, given: GivenValues, check: ProblemCheck | None =
         discrete_inputs=discrete_inputs,
         is_shaped_by_values=bool(make.settled.shapes),
     )
+
+
+def inspect_other(source: Source, study: Study, reference: str, options: Mapping[str, Any]) -> Model:
+    """A further model that an analysis names."""
+    maker = _Maker(reference, source.folder.absolute(), options, find_model(reference, source.folder))
+    return inspect_model(maker, _given_values(source, study))
+
+
+def _given_values(source: Source, study: Study) -> GivenValues:
+    return GivenValues(source, study, named_path(source.folder, study.input_file) if study.input_file else None)
 
 
 def multirotor_in(model: om.Group) -> MultirotorSizing | None:
