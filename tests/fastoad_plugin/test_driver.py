@@ -167,3 +167,16 @@ def test_workers_build_the_model_from_the_configuration_file(run, scope):
     alone, shared = (run(scope=scope, verify="check", workers=workers).driver.solution for workers in (None, 2))
     assert shared.objective == pytest.approx(alone.objective, rel=1e-9)
     assert shared.limits["yielding"].pf == pytest.approx(alone.limits["yielding"].pf, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("law", "exceeded"),
+    [
+        ({"law": "triangular", "lower": "20 kN", "mode": "30 kN", "upper": "40 kN"}, 40 - 200e-4**0.5),
+        ({"law": "normal", "std": "3 kN", "upper": "33 kN"}, 30 + 3 * special.ndtri(0.9999 * special.ndtr(1))),
+        ({"law": "expon", "loc": "28 kN", "scale": "2 kN"}, 28 - 2 * np.log(1e-4)),
+    ],
+)
+def test_bounded_and_named_laws(run, law, exceeded):
+    run(**LOAD_ALONE | {"random": {LOAD: law}})
+    assert value(FACTOR) == pytest.approx(exceeded / 30, rel=2e-3)
