@@ -12,7 +12,7 @@ SCRIPT = """
 import json, sys, threading
 import numpy as np, openmdao.api as om, uav_mdo as um
 from scipy.interpolate import CubicSpline
-from uav_mdo.evaluation.model._runners import ProblemRunner
+from uav_mdo.evaluation.model._local_model import LocalModel
 
 K, X = float(sys.argv[1]), np.linspace(-6, 6, 9)
 COUNT, SEEN, IN_A_SET = 0, [], {(K, "a"), (K, "b")}
@@ -75,8 +75,8 @@ models = [
     lambda: trained(om.MetaModelUnStructuredComp(default_surrogate=om.ResponseSurface())),
 ]
 import tables.steel  # as an earlier run would have
-runs, solve = [], ProblemRunner._solve
-ProblemRunner._solve = lambda runner: (runs.append(1), solve(runner))
+runs, solve = [], LocalModel._guarded
+LocalModel._guarded = lambda *arguments: runs.append(1) or solve(*arguments)
 
 def assess(model):
     runs.clear()

@@ -16,7 +16,7 @@ import uav_mdo as um
 from problems import quadrotor_sora
 from tests.evaluation.logged_model import LIMITS, RANDOM, design, group, lines
 from tests.evaluation.models import equations, problem_of, solved
-from uav_mdo.evaluation.model._runners import ProblemRunner
+from uav_mdo.evaluation.model._local_model import LocalModel
 from uav_mdo.evaluation.store._store import Store
 
 ROOT = Path(__file__).parents[3]
@@ -35,8 +35,8 @@ def test_second_analysis_runs_nothing(tmp_path):
 
 def test_second_design_runs_only_its_last_point(monkeypatch):
     first = solved(quadrotor_sora.build(um.SORADriver(store="runs.db")))
-    solves, solve = [], ProblemRunner._solve
-    monkeypatch.setattr(ProblemRunner, "_solve", lambda runner: (solves.append(1), solve(runner)))
+    solves, solve = [], LocalModel._guarded
+    monkeypatch.setattr(LocalModel, "_guarded", lambda *arguments: solves.append(1) or solve(*arguments))
     prob = quadrotor_sora.build(um.SORADriver(store="runs.db"))
     assert (solved(prob), len(solves)) == (first, 1)
     assert prob.get_val("data:weight:MTOW")[0] == first.objective
