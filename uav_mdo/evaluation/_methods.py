@@ -54,7 +54,7 @@ class Method:
 
     @property
     def is_for_costly_models(self) -> bool:
-        return self.name in _OPTIONS
+        return self.name in (*_OPTIONS, "frugal")
 
     def for_model(self, evaluator: Evaluator) -> "Method":
         """Where runs come in batches they are cheap, and the thorough method is the better buy."""
@@ -76,7 +76,7 @@ class Method:
 
     def estimate(self, evaluator: Evaluator, event: Event, **keywords: Any) -> Probability:
         """The probability of `event`. The keywords are those of the reliability package's `estimate`."""
-        if not self.is_for_costly_models:
+        if self.name not in _OPTIONS:
             return _with_cheaper_way(estimate(evaluator, event, method=self.name, **keywords), self.name)
         if self.name == "active" and keywords.get("samples") is not None:
             raise InputError("samples has no meaning for method='active'; bound its runs with max_calls")

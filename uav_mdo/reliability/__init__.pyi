@@ -2,6 +2,7 @@ from ._costly_results import LearningStep as LearningStep
 from ._costly_results import VarianceSplit as VarianceSplit
 from ._estimate import METHODS as METHODS
 from ._estimate import estimate as estimate
+from ._estimate import estimate_alike as estimate_alike
 from ._estimate import estimate_by_lines as estimate_by_lines
 from ._estimate import proper_fraction as proper_fraction
 from ._events import combined as combined

@@ -17,6 +17,7 @@ from uav_mdo.reliability.lines._frugal import Answer, Question, answer_together,
 from uav_mdo.reliability.sampling._directional import directional
 from uav_mdo.reliability.sampling._importance import auto, importance
 from uav_mdo.reliability.sampling._monte_carlo import monte_carlo
+from uav_mdo.reliability.sampling._shared import auto_for_members
 from uav_mdo.reliability.sampling._subset import subset
 from uav_mdo.reliability.search._form import form
 from uav_mdo.reliability.search._sorm import sorm
@@ -84,6 +85,20 @@ def estimate_by_lines(
     """
     events = Event(tuple(question.event for question in questions))
     return answer_together(_job(margins, events, seed, cov, max_calls, samples, (), None, on_progress), questions)
+
+
+def estimate_alike(
+    margins: Margins,
+    events: Sequence[Event],
+    *,
+    seed: int | np.random.SeedSequence = 0,
+    cov: float = 0.05,
+    max_calls: int | None = None,
+    starts: Iterable[Floats] = (),
+    on_progress: Callable[[int, float | None], None] | None = None,
+) -> list[Probability | None]:
+    """The method `auto` for events that fail on much the same draws; None for one that needs a sample of its own."""
+    return auto_for_members(_job(margins, Event(tuple(events)), seed, cov, max_calls, None, starts, None, on_progress))
 
 
 def _job(

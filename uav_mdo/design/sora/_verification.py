@@ -16,10 +16,11 @@ from uav_mdo.design.sora._design_model import LinkedEvaluator
 from uav_mdo.design.sora._loop import Loop
 from uav_mdo.design.sora._shifted_problem import Target
 from uav_mdo.evaluation import Evaluator, Method
-from uav_mdo.reliability import Event, Probability, Question, after_declining, estimate_by_lines
+from uav_mdo.reliability import Event, Probability, Question, after_declining, estimate_alike, estimate_by_lines
 
 _log = logging.getLogger(__name__)
 _FAR = 2.5  # in beta
+_ALIKE = 1.0  # the distance between design points
 _JOINT_CALLS = 20_000
 
 
@@ -141,6 +142,8 @@ class Verifier:
     ) -> list[TargetCheck]:
         checks = [_searched(check) for check in checks]
         done = self._clear_slack_ones(evaluator, checks, method, joint_seed) if method.name == "auto" else {}
+        for alike in _alike_entries(checks) if method.name == "auto" else ():
+            done |= self._sample_alike(evaluator, alike, seeds[alike[0].target].spawn(1)[0])
         for check in checks:
             if check.target not in done:
                 seed, budget = seeds[check.target], self._sampling.max_calls
@@ -162,6 +165,22 @@ class Verifier:
             return {}
         bound = replace(sampled, design_points=())
         return {check.target: replace(check, sampled=bound) for check in _charged(far, calls)}
+
+    def _sample_alike(
+        self, evaluator: Evaluator, checks: list[TargetCheck], seed: np.random.SeedSequence
+    ) -> dict[Target, TargetCheck]:
+        before = evaluator.calls
+        found = estimate_alike(
+            evaluator,
+            [_event(check) for check in checks],
+            seed=seed,
+            cov=self._sampling.cov,
+            max_calls=self._sampling.max_calls,
+            starts=_starts(checks[0]),
+            on_progress=partial(self._on_progress, _label(checks)),
+        )
+        pairs = zip(_charged(checks, evaluator.calls - before), found, strict=True)
+        return {check.target: replace(check, sampled=sampled) for check, sampled in pairs if sampled is not None}
 
     def _sample(
         self,
@@ -208,6 +227,23 @@ def _searched(check: TargetCheck) -> TargetCheck:
     # Lines spend so few runs that an exact search by differences would cost more than the whole check.
     is_rough = bool(check.lines and check.sampled and check.target.evaluator.gradient_cost)
     return replace(with_searched_index(check, is_rough), calls=check.calls + check.target.evaluator.calls - before)
+
+
+def _alike_entries(checks: list[TargetCheck]) -> list[list[TargetCheck]]:
+    """Groups of active entries of one array whose design points lie close together."""
+    groups: list[tuple[Floats, list[TargetCheck]]] = []
+    for check in checks:
+        if check.active and (u := check.design_point) is not None:
+            own = (group for v, group in groups if group[0].target.name == check.target.name and _is_near(u, v))
+            if (group := next(own, None)) is None:
+                groups.append((u, [check]))
+            else:
+                group.append(check)
+    return [group for _, group in groups if len(group) > 1]
+
+
+def _is_near(u: Floats, v: Floats) -> bool:
+    return bool(np.linalg.norm(u - v) < _ALIKE)
 
 
 def _charged(checks: list[TargetCheck], calls: int) -> list[TargetCheck]:

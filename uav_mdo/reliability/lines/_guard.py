@@ -8,6 +8,7 @@ from uav_mdo._arrays import Floats
 from uav_mdo.reliability._directions import spread_directions, unit
 from uav_mdo.reliability._events import count_cut_sets, cut_sets
 from uav_mdo.reliability._job import Job
+from uav_mdo.reliability._margins import resolved_gradient
 from uav_mdo.reliability.lines._fit import Fit
 from uav_mdo.reliability.lines._limit_state import SAME_DIRECTION, DeclinedError, LimitState, Region, Runs
 from uav_mdo.reliability.search._half_spaces import nearest_point
@@ -28,7 +29,7 @@ def plane_at(job: Job, column: int, u: Floats) -> Fit | None:
     value = float(job.value(u)[column])
     if not np.isfinite(value):
         return None
-    gradient = job.gradient(u)[column]
+    gradient = resolved_gradient(job, column, u)
     slope = float(np.linalg.norm(gradient))
     return Fit(column, u, value, gradient) if 1e-150 < slope < 1e150 and abs(value) < 1e6 * slope else None
 

@@ -79,6 +79,10 @@ class AdaptiveSampler:
         return np.count_nonzero(log_weights > np.log(self.pf * draws)) / max(len(u), 1)
 
     @property
+    def law(self) -> Mixture:
+        return self._sampler(self._blend)
+
+    @property
     def failures(self) -> tuple[Floats, Floats]:
         """The failing points of the rounds, and their weights."""
         return self._pool.u, self._pool.weights

@@ -7,6 +7,7 @@ import numpy as np
 
 from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import BudgetSpentError
+from uav_mdo.reliability._mixture import Mixture
 from uav_mdo.reliability._probability import Probability, index_of
 from uav_mdo.reliability._tally import BUDGET_SPENT, is_slack, wanted_cov
 from uav_mdo.reliability.sampling._adaptive import AdaptiveSampler
@@ -31,6 +32,12 @@ def importance(job: Job) -> Probability:
 def auto(job: Job) -> Probability:
     """Explore by every means, then sample by whichever method suits what was found."""
     return _explored(job, thorough=True)
+
+
+def sampling_law(job: Job) -> tuple[Mixture, float] | None:
+    """The law that `auto` settles on and the pf that it gives; None where importance sampling does not suit."""
+    result, sampler = _sampled(job, Exploration(job), thorough=True)
+    return (sampler.law, result.pf) if sampler is not None and result.converged and not result.reason else None
 
 
 def _explored(job: Job, *, thorough: bool) -> Probability:
