@@ -145,6 +145,7 @@ class WingedEquations(Equations):
     """A component of a winged vehicle. A group sets `in_group`, which then overrules the options."""
 
     in_group: Aircraft | None = None
+    drive: Configuration | None
 
     def initialize(self) -> None:
         super().initialize()

@@ -168,7 +168,7 @@ class WingedConstraints(WingedEquations):
                 own = [n for n, leg in enumerate(self.aircraft.legs, start=1) if speed in leg.numbers.values()]
                 raise InputError(
                     f"{f'leg {own[0]}: ' if own else ''}'{speed.name}' is {flown[node]:.3g} m/s, below the stall speed "
-                    f"of {stall[node]:.3g} m/s: fly faster, or lower '{w.LOADING.name}' (its start, if it is optimised)"
+                    f"of {stall[node]:.3g} m/s: fly faster, or lower {w.LOADING.name} (its start, if it is optimised)"
                 )
 
 
