@@ -78,7 +78,13 @@ def test_a_fit_is_exact_unless_asked_but_says_so():
     assert "predictive: true" in results["warnings"][0]
 
 
-@pytest.mark.parametrize(("family", "others"), [("normal", ""), ("weibull", LOAD), ("lognormal, lower: 150", LOAD)])
+@pytest.mark.parametrize(
+    ("family", "others"),
+    [
+        ("normal", ""),
+        *(pytest.param(each, LOAD, marks=pytest.mark.slow) for each in ("weibull", "lognormal, lower: 150")),
+    ],
+)
 def test_what_more_tests_would_save_is_what_a_redesign_saves(family, others):
     results = results_of(coupons(10, f"law: {family}, predictive: true", others=others))
     twice, _, exact = results["prices"]["tests"]["stress"]

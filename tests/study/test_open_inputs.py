@@ -66,6 +66,7 @@ def test_a_worker_builds_the_same_model():
     assert make.settled.discrete == {"blades": 5}
 
 
+@pytest.mark.slow
 def test_a_stored_run_is_not_used_for_another_discrete_value():
     path = study("inputs: {w: [0.1, 0.2]}\nanalyses: [{kind: assess, method: form}]")
     for blades in (3, 4):

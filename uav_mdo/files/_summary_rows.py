@@ -74,7 +74,8 @@ class _Search:
 
     def block(self, rows: np.ndarray, samples: list[Sample], *, is_apart: bool) -> tuple[float, dict[int, str]]:
         """The chance that these rows are measurements all the same, and what each holds."""
-        chance, names = _AFTER_GAP if is_apart else 1.0, {}
+        chance = _AFTER_GAP if is_apart else 1.0
+        names: dict[int, str] = {}
         for row in map(int, rows):
             name, by_chance = self.match(row, samples, list(names.values()))
             odds = self.shape.odds[row]
@@ -108,7 +109,8 @@ class _Search:
             if above and below and not (seams[above] and seams[-below]):
                 continue
             body = rows[above : rows.size - below]
-            samples, chance, names = self.samples(body), 10.0 if above and self.shape.odds[rows[0]] == 1 else 1.0, {}
+            samples, names = self.samples(body), dict[int, str]()
+            chance = 10.0 if above and odds[0] == 1 else 1.0  # a summary above the data seldom goes unmarked
             for part, edge in ((rows[:above], above), (rows[rows.size - below :], rows.size - below)):
                 if part.size:
                     found = self.block(part, samples, is_apart=bool(self.shape.after_gap[rows[edge]]))

@@ -71,7 +71,7 @@ def savings_from_tests(results: Results) -> list[str]:
             if row["change"] is not None
         ]
         lead = f"More tests of {name}, if they scatter as these do, would {verb} {objective['name']} by about"
-        sentences += [f"{lead} {listed(gains)}."] if gains else []
+        sentences += [f"{lead} {listed(gains)}, to first order."] if gains else []
     return sentences
 
 

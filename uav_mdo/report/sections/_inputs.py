@@ -47,7 +47,7 @@ def distribution_row(name: str, law: Results) -> list[str | Cell]:
     has_cov = isinstance(mean, float) and isinstance(std, float) and abs(mean) > 1e-3 * std > 0
     return [
         name,
-        Cell(law["law"], "; ".join(filter(None, remarks))),
+        Cell(law["law"], "; ".join(remark for remark in remarks if remark)),
         *("" if value is None else amount(value, law["units"]) for value in (mean, std)),
         percent(std / abs(mean)) if has_cov else "",
         *("" if law[side] is None else amount(law[side], law["units"]) for side in ("lower", "upper")),

@@ -128,7 +128,12 @@ def _fit_file(
         "add 'predictive: true' to allow for how few they are.": is_exact,
         f"the {fit.law} law fits poorly: it is up to {fit.ks_distance:.2f} off in probability.": fit.is_poor,
     }
-    record = {"file": entry.data, "column": entry.column, "sample_size": fit.sample_size, "law": fit.law}
+    record: dict[str, Any] = {
+        "file": entry.data,
+        "column": entry.column,
+        "sample_size": fit.sample_size,
+        "law": fit.law,
+    }
     record |= {"bic": fit.bic, "ks_distance": fit.ks_distance, "units": column.units}
     planned = PlannedLaw(law, record, (*column.notices, *(text for text, applies in warnings.items() if applies)))
     return planned, (column.values.min(), column.values.max())
