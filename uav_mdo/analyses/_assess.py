@@ -10,7 +10,7 @@ from uav_mdo._errors import InputError
 from uav_mdo.analyses._session import Executor, Model, Session
 from uav_mdo.analyses._worst_case import worst_case
 from uav_mdo.evaluation import Estimate, Evaluator, Method, Names, SolveFor, StorePath, to_estimate, worst_entry
-from uav_mdo.reliability import Event, Probability
+from uav_mdo.reliability import Event, Probability, Question, after_declining, estimate, estimate_by_lines
 from uav_mdo.uncertainty import AnyLimit, Limit, LimitSystem, RandomInputs, as_random_inputs
 
 
@@ -47,8 +47,8 @@ def assess(
     limit
         A `Limit`, `AnyOf` or `AllOf`. On an array, each entry is assessed and the worst is returned.
     method
-        One of auto, form, sorm, monte_carlo, importance, directional or subset; for a costly model, separable or
-        active.
+        One of auto, form, sorm, monte_carlo, importance, directional or subset; for a costly model, frugal,
+        separable or active.
     seed, cov
         A sampler's seed, and the coefficient of variation at which it stops.
     max_calls
@@ -109,6 +109,8 @@ def _assess_entries(
     is_count = isinstance(max_calls, int | float | np.integer) and max_calls >= len(events)
     if max_calls is not None and not is_count:
         raise InputError(f"max_calls is {max_calls!r}: give a whole number of at least {len(events)}")
+    if method.name == "frugal" and len(events) > 1 and evaluator.dimension and not evaluator.intervals:
+        return worst_entry(_by_shared_lines(evaluator, events, max_calls, keywords))
     entries = []
     for number, event in enumerate(events):
         before = evaluator.calls
@@ -121,6 +123,24 @@ def _assess_entries(
             view, probability = evaluator, method.estimate(evaluator, event, max_calls=budget, **keywords)
         entries.append(to_estimate(view, probability, evaluator.calls - before))
     return worst_entry(entries)
+
+
+def _by_shared_lines(
+    evaluator: Evaluator, events: list[Event], max_calls: int | None, keywords: dict[str, Any]
+) -> list[Estimate]:
+    """Every run serves every entry, so the runs are split evenly among them. `auto` takes those that are declined."""
+    evaluator.function.call_limit = np.inf if max_calls is None else max_calls
+    answers = estimate_by_lines(evaluator, [Question(event) for event in events], max_calls=max_calls, **keywords)
+    each, left = divmod(evaluator.calls, len(events))
+    entries = []
+    for number, (event, answer) in enumerate(zip(events, answers, strict=True)):
+        before, probability = evaluator.calls, answer.probability
+        if probability is None:
+            waiting = sum(later.probability is None for later in answers[number:])
+            budget = None if max_calls is None else max(int(max_calls - before) // waiting, 1)
+            probability = after_declining(answer, estimate(evaluator, event, max_calls=budget, **keywords))
+        entries.append(to_estimate(evaluator, probability, each + (number < left) + evaluator.calls - before))
+    return entries
 
 
 def _at_worst_case(
