@@ -12,7 +12,8 @@ from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo.evaluation._evaluator import Evaluator
 from uav_mdo.evaluation._model_function import ModelFunction
-from uav_mdo.evaluation.model._runners import ProblemRunner, iterative_solvers
+from uav_mdo.evaluation.model._runners import ProblemRunner
+from uav_mdo.evaluation.model._solvers import iterates
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
 from uav_mdo.evaluation.scopes._runner import ScopeRunner
 from uav_mdo.evaluation.scopes._step import Step
@@ -108,7 +109,7 @@ def _owner(name: str) -> str:
 
 
 def _is_solved(system: System) -> bool:
-    return system.nonlinear_solver is not None and system.nonlinear_solver in iterative_solvers(system)
+    return iterates(system)
 
 
 def _solves_itself(component: Component) -> bool:

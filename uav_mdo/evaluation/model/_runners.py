@@ -9,7 +9,6 @@ from openmdao.core.system import System
 
 from uav_mdo._arrays import Floats
 from uav_mdo.evaluation import _openmdao_internals as internals
-from uav_mdo.evaluation.model._solvers import iterative_solvers as iterative_solvers
 from uav_mdo.evaluation.model._soundness import Soundness, remember
 from uav_mdo.evaluation.model._variables import ModelVariables, Packing
 
@@ -17,7 +16,7 @@ _NUMERICAL_COMPLAINTS = ("math domain", "expected a", "nan", "singular", "infs")
 
 
 def is_failed_run(error: Exception) -> bool:
-    """Whether the model gave up at this point, as opposed to having a fault that the user must see."""
+    """Whether the model plainly gave up at this point. Any other error may be a fault that the user must see."""
     if isinstance(error, om.AnalysisError | ArithmeticError | np.linalg.LinAlgError):
         return True
     if type(error) not in (ValueError, RuntimeError):
@@ -37,12 +36,9 @@ class ProblemRunner:
         self.outputs = Packing(variables, outputs)
         self.has_derivatives = internals.has_total_derivatives(variables.problem)
         self._totals: internals.TotalJacobian | None = None
-        self._attach(system or variables.problem.model)
-
-    def _attach(self, system: System) -> None:
-        self._system = system
+        self._system = system = system or variables.problem.model
         self.path: str = system.pathname
-        self._soundness = Soundness(self.variables, system, self.outputs.slices)
+        self._soundness = Soundness(variables, system, self.outputs.slices)
         self._state, self._has_memory = system.get_nonlinear_vectors()[1].asarray(), bool(self._soundness.memory)
 
     @property
@@ -51,9 +47,9 @@ class ProblemRunner:
 
     def run(self, point: Floats) -> Floats:
         start = self._soundness.before_loading()
-        self._load(point)
+        self.inputs.write(point)
         self._soundness.solve(start)
-        return self._unload(point)
+        return self.outputs.read()
 
     def refuse_missing_inputs(self, point: Floats) -> None:
         """Before the first run, a NaN in `point` is a value that the user has left out."""
@@ -67,11 +63,6 @@ class ProblemRunner:
     def solve(self) -> None:
         """Run at the inputs that the model holds."""
         self._soundness.solve()
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        self.solve()
-        yield
 
     @contextmanager
     def from_one_start(self, restore: bool) -> Iterator[Callable[[], None]]:
@@ -90,9 +81,3 @@ class ProblemRunner:
                 self.variables.problem, list(self.outputs.slices), list(self.inputs.slices)
             )
         return self._totals()
-
-    def _load(self, point: Floats) -> None:
-        self.inputs.write(point)
-
-    def _unload(self, point: Floats) -> Floats:
-        return self.outputs.read()

@@ -17,11 +17,6 @@ def iterates(system: System) -> bool:
     return system.nonlinear_solver is not None and "maxiter" in system.nonlinear_solver.options
 
 
-def iterative_solvers(system: System) -> list[NonlinearSolver]:
-    members = system.system_iter(include_self=True, recurse=True)
-    return [member.nonlinear_solver for member in members if iterates(member)]
-
-
 def measures_change(solver: NonlinearSolver) -> bool:
     """Gauss-Seidel takes the change of the outputs in one sweep for their residuals, unless it is told otherwise."""
     return isinstance(solver, om.NonlinearBlockGS) and not solver.options["use_apply_nonlinear"]

@@ -177,7 +177,7 @@ class _Survey:
             result = _estimate(job, family.tallies[state], family.surfaces[state])
         else:
             result = _bound(state, 0.0) if state.guarded_to and not state.regions else _unfinished(job)
-        result = replace(result, method="frugal", failed_runs=job.failed_runs)
+        result = job.with_failed_runs(replace(result, method="frugal"))
         return Answer(result, "", state, family.surfaces[state] if family else None)
 
     def _teach(self, runs: Runs) -> None:
