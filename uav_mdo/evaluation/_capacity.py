@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 import openmdao.api as om
 from openmdao.core.component import Component
-from openmdao.core.system import System
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
@@ -85,7 +84,7 @@ class _Graph:
         loop = _closure(self._fed[path], self._fed.__getitem__) & _closure(self._feeders(path), self._feeders)
         if not loop and (isinstance(system, om.ExplicitComponent) or _solves_itself(system)):
             return path
-        while path and not (_is_solved(self._systems[path]) and all(is_inside(member, path) for member in loop)):
+        while path and not (iterates(self._systems[path]) and all(is_inside(member, path) for member in loop)):
             path = _owner(path)
         return path
 
@@ -108,12 +107,8 @@ def _owner(name: str) -> str:
     return name.rpartition(".")[0]
 
 
-def _is_solved(system: System) -> bool:
-    return iterates(system)
-
-
 def _solves_itself(component: Component) -> bool:
-    return _is_solved(component) or type(component).solve_nonlinear is not om.ImplicitComponent.solve_nonlinear
+    return iterates(component) or type(component).solve_nonlinear is not om.ImplicitComponent.solve_nonlinear
 
 
 def _closure(starts: set[str], neighbours: Callable[[str], set[str]]) -> set[str]:
