@@ -20,10 +20,11 @@ def review_draws(evidence: Evidence) -> None:
         checks = [check for check in evidence.checks if check.target.block is block]
         moved = moved_by_draws(evaluator)
         remarks = bound_warnings(evaluator, max(float(ndtr(-check.target.goal)) for check in checks))
-        if warning := equality_warning(moved):
+        still = (check for check in checks if check.active and not any(row.points for row in check.target.rows()))
+        names = ", ".join(list(dict.fromkeys(f"'{check.target.name}'" for check in still))[:4])
+        # With solve_for, the other equalities are meant to be nominal, unless a frozen limit shows one forgotten.
+        if (warning := equality_warning(moved)) and (names or not evaluator.scope.solved):
             remarks.append(warning)
-            still = (check for check in checks if check.active and not any(row.points for row in check.target.rows()))
-            names = ", ".join(list(dict.fromkeys(f"'{check.target.name}'" for check in still))[:4])
             if names:
                 evidence.doubts.append(f"the active limit {names} has no scatter while the draws break an equality")
         for remark in remarks:

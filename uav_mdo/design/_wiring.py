@@ -53,7 +53,7 @@ class DesignWiring:
     ) -> None:
         """With no scope, one run of the whole problem serves the design and the limits alike."""
         variables, (_, objective, constraints) = self._variables, self._declared
-        equalities = [each for each in constraints if each.equals is not None and scope.solve_for is None]
+        equalities = [each for each in constraints if each.equals is not None and scope.solve_for != {}]
         make = partial(
             Evaluator,
             variables,

@@ -36,9 +36,9 @@ def equality_warning(moved: Iterable[Declared]) -> str:
         return ""
     which = f"equality {_listed(names)}, which is" if len(names) == 1 else f"equalities {_listed(names)}, which are"
     return (
-        f"The draws move the {which} met at nominal values only, so pf may be far too low. If a design variable "
-        f"follows each draw, as a trim angle or a trajectory's state does, give solve_for={{'<design variable>': "
-        f"'{names[0]}'}}; if none is meant to, give solve_for={{}}."
+        f"The draws move the {which} met at nominal values only, so pf may be far too low. If design variables "
+        "follow each draw, as a trim angle or all the states of a trajectory do, give each with its equality, as in "
+        f"solve_for={{'<design variable>': '{names[0]}'}}; if none is meant to, give solve_for={{}}."
     )
 
 

@@ -267,7 +267,7 @@ def _require_drawable(
 def _reached(
     variables: ModelVariables, scope: ModelScope, drawn: set[str], watched: Iterable[Declared]
 ) -> list[Declared]:
-    if not (watched := list(watched)) or not drawn:
+    if not (watched := [each for each in watched if each.name not in scope.equalities]) or not drawn:
         return []
     chain = Chain(variables, scope, drawn, ())
     moving = drawn | {each.variable.source for each in scope.solved.values()}

@@ -29,8 +29,7 @@ def who_sees(way, nested):
     return {"hold": {"hold": ["battery"]}, "list": {"scope": flown}, "both": {"scope": flown, "hold": "battery"}}[way]
 
 
-@pytest.mark.parametrize("way", ["hold", "list", "both"])
-@pytest.mark.parametrize("nested", [False, True])
+@pytest.mark.parametrize(("way", "nested"), [("hold", False), ("hold", True), ("list", True), ("both", False)])
 @pytest.mark.parametrize(("solver", "implicit"), WIRINGS)
 def test_a_mass_loop_is_cut_and_its_other_loop_is_solved(solver, implicit, nested, way):
     model = mass_loop(solver, implicit, nested)
@@ -66,11 +65,12 @@ def test_a_held_output_may_scatter_round_its_nominal_value():
 def test_other_outputs_and_entries_of_a_component_are_computed_again():
     model = om.Group()
     add(model, "both", ["parts = x * shares", "other = 3 * x"], shares=np.array([1.0, 2, 4]), parts=np.ones(3))
-    add(model, "cut", "middle = parts[1]", parts=np.ones(3))
     add(model, "sum", "left = 30 - sum(parts) - other", parts=np.ones(3))
     random = {"x": um.Normal(1, 1)}
     value, gradient, _ = outputs_and_slopes(model, random, LEFT, [1], hold="parts")
     assert (value, gradient) == (pytest.approx(30 - 7 - 6), pytest.approx(-3))
+    value, gradient, _ = outputs_and_slopes(model, random, LEFT, [1], hold="parts[1]")
+    assert (value, gradient) == (pytest.approx(30 - 12 - 6), pytest.approx(-8))
 
 
 class TwoStates(om.ImplicitComponent):

@@ -46,6 +46,16 @@ def test_it_is_only_a_warning_if_the_active_limit_has_scatter():
     assert "equality 'trim'" in solution.message
 
 
+@pytest.mark.parametrize(("limited", "status"), [("bending", "unverified"), ("stress", "optimal")])
+def test_an_equality_left_out_of_solve_for_is_named_only_if_that_freezes_an_active_limit(limited, status):
+    model = trimmed()
+    add(model, "root", ["balanced = moment - lift", "bending = moment / area"], lift=100.0, area=2.5)
+    model.add_design_var("moment")
+    model.add_constraint("balanced", equals=0)
+    solution = designed(model, WEIGHT, um.Limit(limited, upper=50, beta=3), solve_for=TRIM)
+    assert (solution.status, "equality 'balanced'" in solution.message) == (status, status == "unverified")
+
+
 def test_an_equality_with_no_slope_at_the_nominal_values_is_named_too():
     assert "equality 'trim'" in designed(trimmed("trim = lift - 100 - (weight - 100)**2"), WEIGHT, STRESS).message
 

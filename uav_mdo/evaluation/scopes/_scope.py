@@ -55,12 +55,12 @@ class ModelScope:
     @property
     def key(self) -> str:
         """Differs between any two scopes that may give different outputs."""
-        if len(self.systems) == 1 and not (self.held or self.solved):
+        if len(self.systems) == 1 and not (self.held or self.solved or self.designed):
             return self.systems[0]
         held = [_entries(variable) for variable in self.held.values()]
         solved = [(_entries(each.variable), each.lower.tolist(), each.upper.tolist()) for each in self.solved.values()]
         equal = [(_entries(e.variable), e.variable.to_source(e.equals).tolist()) for e in self.equalities.values()]
-        return repr((sorted(self.systems), sorted(held), solved, equal))
+        return repr((sorted(self.systems), sorted(held), solved, equal, [*map(_entries, self.designed)]))
 
     def contains(self, name: str) -> bool:
         """Whether a system or variable of this absolute name lies in the scope."""
