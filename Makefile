@@ -6,7 +6,7 @@ FASTOAD_VENV ?= .venv-fastoad
 # The tests that lean most on OpenMDAO, which are worth running on both its versions.
 ON_BOTH := tests/evaluation tests/design tests/analyses/test_assess.py tests/vehicle/test_components.py tests/fastoad_plugin
 
-.PHONY: run test test-slow test-fastoad test-lowest lint docs bench
+.PHONY: run test test-slow test-real-models test-fastoad test-lowest lint docs bench
 
 run: $(VENV)/.run
 	$(BIN)/uav-mdo run quadrotor
@@ -15,7 +15,10 @@ test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto
 
 test-slow: $(VENV)/.test
-	$(BIN)/pytest -q -n auto -m slow
+	$(BIN)/pytest -q -n auto -m slow --ignore tests/real_models
+
+test-real-models: $(VENV)/.real-models
+	UAV_MDO_NEED_REAL_MODELS=1 $(BIN)/pytest -q -n auto --dist loadfile -m slow tests/real_models
 
 test-fastoad: $(FASTOAD_VENV)/.test
 	UAV_MDO_NEED_FASTOAD=1 $(FASTOAD_VENV)/bin/pytest -q -n auto $(ON_BOTH)
@@ -48,6 +51,10 @@ $(VENV)/.run: setup.cfg | $(BIN)/python
 $(VENV)/.test: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[test]"
 	touch $@ $(VENV)/.run
+
+$(VENV)/.real-models: $(VENV)/.test
+	$(BIN)/python -m pip install -q -e ".[test,real-models]"
+	touch $@
 
 $(VENV)/.docs: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[docs]"

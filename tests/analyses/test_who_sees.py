@@ -18,7 +18,8 @@ import openmdao.api as om
 
 def rod():
     group = om.Group()
-    for name, equation in dict(sizing="size = k * load", balance="trim = lift - load", spar="margin = size - lift").items():
+    parts = {"sizing": "size = k * load", "balance": "trim = lift - load", "spar": "margin = size - lift"}
+    for name, equation in parts.items():
         group.add_subsystem(name, om.ExecComp(equation), promotes=["*"])
     return group
 """

@@ -45,6 +45,23 @@ def test_a_scope_inside_a_group_with_a_solver(run):
     assert value(FACTOR) == pytest.approx(exact_safety_factor(1e-4, 0.2, 0.05, 0.3), rel=1e-4)
 
 
+@pytest.mark.parametrize("keys", [{"scope": ["service"]}, {"scope": None, "hold": ["data:rod:area"]}])
+def test_a_list_of_systems_or_held_outputs(run, keys):
+    run(**keys, verify="off")
+    assert value(FACTOR) == pytest.approx(exact_safety_factor(1e-4, 0.2, 0.05, 0.3), rel=1e-4)
+
+
+def test_a_design_variable_is_solved_again_for_each_draw(run):
+    """The factor keeps the area at 150 mm2, so the stress follows the load, and is 200 MPa on average."""
+    equality = {"name": "data:rod:area", "equals": 150}
+    optimization = cases.parsed(cases.ROD)["optimization"] | {"constraints": [equality]}
+    keys = LOAD_ALONE | {"scope": None, "solve_for": {FACTOR: "data:rod:area"}, "verify": "check"}
+    limits = {"data:rod:stress": {"upper": "400 MPa", "pf": 1e-3}}
+    assert not run({"optimization": optimization}, **keys, limits=limits).optim_failed
+    beta = np.log(2) / log_std(0.2) + log_std(0.2) / 2
+    assert value("reliability:data:rod:stress:beta") == pytest.approx(beta, rel=0.01)
+
+
 def test_amounts_carry_units_and_the_inputs_are_restored(run, caplog):
     random = {LOAD: {"law": "normal", "std": "3 kN"}}
     limits = {"data:rod:stress": {"upper": "0.25 GPa", "beta": 3}}

@@ -87,6 +87,10 @@ class Evaluator:
         return self.function.calls
 
     @property
+    def last_failure(self) -> str:
+        return self.function.last_failure
+
+    @property
     def gradient_cost(self) -> int:
         return self._differenced * (2 if self.function.noise.is_central else 1)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from uav_mdo._errors import InputError
 from uav_mdo.design import Cycle, ReliabilityComp, SORADriver, port_name
 from uav_mdo.evaluation import ModelVariables, Scope, convert
 from uav_mdo.study._progress import Progress
@@ -45,8 +46,10 @@ def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -
     if plan.models.depend_on_values:  # as OpenMDAO resolves a shape, it puts the group's default back
         _set_values(problem, plan, names)
     for key in filter(partial(getattr, plan.study), ("hold", "solve_for")):
-        with plan.source.at(key):
+        try:
             Scope.of(scope, **{key: getattr(plan.study, key)}).find(ModelVariables(problem))
+        except InputError as error:
+            raise plan.source.error((key,), str(error).removeprefix(f"{key}: ")) from None
     return problem
 
 

@@ -91,7 +91,7 @@ class Fit:
         return single if self._products is None else single + x @ self._products
 
     def _solve(self) -> None:
-        if self._is_current:
+        if self._is_current or not len(self._misses.x):  # a wall of failed runs has no margins to fit
             return
         self._is_current = True
         misses, n = self._misses, len(self.centre)
