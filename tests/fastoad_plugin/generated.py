@@ -17,8 +17,8 @@ PLUGIN = Path(fastoad_plugin.__file__).parent
 VEHICLES = {"quadrotor": (), "multirotor": ORGAN_TRANSPORT, "fixed_wing": SURVEY, "lift_cruise": ORGAN_TRANSPORT}
 
 
-def declared(vehicle, group):
-    return variables_of(SYSTEMS[f"uav_mdo.{vehicle}.{group}"][0]())
+def declared(vehicle, group, **options):
+    return variables_of(SYSTEMS[f"uav_mdo.{vehicle}.{group}"][0](**options))
 
 
 def descriptions():
@@ -27,12 +27,18 @@ def descriptions():
         for group in ("sizing", "flight", *(["safety"] if f"uav_mdo.{vehicle}.safety" in SYSTEMS else [])):
             inputs, outputs = declared(vehicle, group)
             found = {variable.name: variable.description for variable in (*inputs, *outputs)} | found
+    for inputs, outputs in (
+        declared("multirotor", "sizing", calibration="fleet"),
+        declared("multirotor", "flight", calibration="fleet"),
+        declared("multirotor", "performance"),
+    ):
+        found = {variable.name: variable.description for variable in (*inputs, *outputs)} | found
     return "".join(f"{name} || {description}\n" for name, description in sorted(found.items()))
 
 
-def source_data(vehicle):
+def source_data(vehicle, **options):
     """The numbers of the legs are left out: they would override those of the configuration file."""
-    (inputs, outputs), (flight_inputs, _) = declared(vehicle, "sizing"), declared(vehicle, "flight")
+    (inputs, outputs), (flight_inputs, _) = (declared(vehicle, group, **options) for group in ("sizing", "flight"))
     legs = read_legs(VEHICLES[vehicle]) if VEHICLES[vehicle] else ()
     of_legs = [number for leg in legs for number in leg.numbers.values()]
     variables = {variable.name: variable for variable in (*flight_inputs, *inputs)}
@@ -57,6 +63,7 @@ def source_data(vehicle):
 FILES = {
     "models/variable_descriptions.txt": descriptions,
     **{f"source_data_files/{vehicle}.xml": partial(source_data, vehicle) for vehicle in VEHICLES},
+    "source_data_files/multirotor_fleet.xml": partial(source_data, "multirotor", calibration="fleet"),
 }
 
 if __name__ == "__main__":

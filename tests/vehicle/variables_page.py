@@ -49,6 +49,26 @@ def table(title, variables, *, inputs):
     return f"\n### {title}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
+def fleet_tables():
+    """What the fleet calibration adds or changes; each variable stands in the first table that has it."""
+    reference = [*variables_of(um.MultirotorSizing()), *variables_of(um.MultirotorFlight())]
+    groups = {
+        "`MultirotorSizing`": um.MultirotorSizing(calibration="fleet"),
+        "`MultirotorFlight`": um.MultirotorFlight(calibration="fleet"),
+        "`MultirotorPerformance`": um.MultirotorPerformance(),
+    }
+    listed = {(True, v) for v in reference[0]} | {(False, v) for v in (*reference[1], *reference[3])}
+    text = '\n## Multirotor with `calibration="fleet"`\n\nThese tables add to those of the multirotor, and overrule them.\n'
+    for title, group in groups.items():
+        for is_input, variables in zip((True, False), variables_of(group), strict=True):
+            sized = {v.name for is_listed_input, v in listed if not is_listed_input and "Flight" in title and is_input}
+            new = [v for v in variables if (is_input, v) not in listed and v.name not in sized]
+            new = [v for v in new if not v.name.startswith("data:flight:")]
+            listed |= {(is_input, v) for v in new}
+            text += table(f"Further {'inputs' if is_input else 'outputs'} of {title}", new, inputs=is_input)
+    return text
+
+
 def page():
     text = INTRODUCTION
     for vehicle in ("Quadrotor", "Multirotor", "FixedWing", "LiftCruise"):
@@ -60,6 +80,7 @@ def page():
         text += table(f"Outputs of `{vehicle}Sizing`", outputs, inputs=False)
         text += table(f"Inputs of `{vehicle}Flight`, any of which can be random", flight_inputs, inputs=True)
         text += table(f"Margins of `{vehicle}Flight`", margins, inputs=False)
+        text += fleet_tables() if vehicle == "Multirotor" else ""
     return text
 
 

@@ -166,6 +166,7 @@ SYSTEMS: dict[str, tuple[type, str]] = {
     "uav_mdo.quadrotor.margins": (vehicle.safety.QuadrotorMargins, "PERFORMANCE"),
     "uav_mdo.multirotor.sizing": (MultirotorSizing, "WEIGHT"),
     "uav_mdo.multirotor.flight": (MultirotorFlight, "PERFORMANCE"),
+    "uav_mdo.multirotor.performance": (vehicle.MultirotorPerformance, "PERFORMANCE"),
     "uav_mdo.multirotor.reliability": (MultirotorReliability, "OTHER"),
     "uav_mdo.multirotor.safety": (MultirotorSafety, "HANDLING_QUALITIES"),
     "uav_mdo.multirotor.outline": (vehicle.sizing.MultirotorOutline, "GEOMETRY"),

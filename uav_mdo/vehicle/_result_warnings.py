@@ -8,12 +8,15 @@ import openmdao.api as om
 
 from uav_mdo.design import reliability_comps
 from uav_mdo.safety import verdict
-from uav_mdo.vehicle._configuration import Configuration, read_configuration
+from uav_mdo.vehicle._configuration import Configuration, is_fleet, read_configuration
 from uav_mdo.vehicle._legs import outline, read_legs
 from uav_mdo.vehicle.aerodynamics._propeller_fits import MAX_INFLOW, PITCH_RANGE
 from uav_mdo.vehicle.multirotor._groups import MultirotorFlight, MultirotorSizing
+from uav_mdo.vehicle.multirotor._performance import MultirotorPerformance
 from uav_mdo.vehicle.quadrotor._groups import QuadrotorFlight, QuadrotorSizing
 from uav_mdo.vehicle.sizing._multirotor_mass import TOLERATED_SHORTFALL
+from uav_mdo.vehicle.sizing._plausibility import implausible_dry_mass, outside_the_fleet
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _quadrotor as q
 from uav_mdo.vehicle.variables import _winged as w
@@ -36,6 +39,8 @@ def result_warnings(problem: om.Problem) -> list[str]:
             found += _about_quadrotor(_Result(group))
         elif isinstance(group, MultirotorSizing):
             found += _about_multirotor(_Result(group))
+        elif isinstance(group, MultirotorPerformance):
+            found += _about_fleet(_Result(group))
         elif isinstance(group, WingedSizing):
             found += _about_winged(_Result(group), group)
         elif isinstance(group, WingedPerformance):
@@ -64,7 +69,8 @@ def _choices(group: om.Group, disciplines: tuple[str, ...]) -> dict[str, Any]:
         return {**swapped, "legs": outline(group.aircraft.legs)}
     if "legs" not in options:
         return swapped
-    return {**swapped, "legs": outline(read_legs(options["legs"])), "variant": options["variant"]}
+    plain = {name: options[name] for name in ("variant", "calibration")}
+    return {**swapped, "legs": outline(read_legs(options["legs"])), **plain}
 
 
 class _Result:
@@ -129,11 +135,25 @@ def _about_winged(result: _Result, sizing: WingedSizing) -> Iterator[str]:
         yield from near_not_closing(sizing.mass_band())
 
 
+def _about_fleet(result: _Result) -> Iterator[str]:
+    yield from outside_the_fleet(result[m.MTOW], result[f.LABEL_ENERGY], result[m.ROTORS][0], result[m.DIAMETER])
+    published = (m.COAXIAL_LOSS, m.DRAG_COEFFICIENT, m.RESISTANCE_REF)
+    if all(np.isin(each.default, result[each]) for each in published):
+        yield (
+            f"inputs such as '{m.DRAG_COEFFICIENT.name}' have the values of the reference calibration, which undo the "
+            "fit to real vehicles: leave them out, or in FAST-OAD start from multirotor_fleet.xml"
+        )
+
+
 def _about_multirotor(result: _Result) -> Iterator[str]:
     vehicle = read_configuration(result.group.options)
     yield from _broken_constraints(result)
     yield from _about_propellers(result, vehicle)
     yield from _about_authority(result, vehicle)
+    if is_fleet(result.group.options):
+        yield from _about_fleet(result)
+    else:
+        yield from implausible_dry_mass(result[f.DRY_MASS], result[m.MTOW], vehicle.layout.rotors, result[m.DIAMETER])
     mass, span = (_largest(result[each]) for each in (m.MTOW, m.SPAN))
     yield from verdict(vehicle.tolerance, 0.0, redundancy=vehicle.redundancy, mass=mass, span=span).warnings
 

@@ -14,11 +14,13 @@ from uav_mdo.vehicle.fleet import _pack as pack
 from uav_mdo.vehicle.fleet._base import FleetEquations, given_or
 from uav_mdo.vehicle.fleet._flight import ENERGY_LUCK, energy_used
 from uav_mdo.vehicle.fleet._rotor import BLADE_CHOICE, BLADES, ROTOR, choose_blades, rotor_state
+from uav_mdo.vehicle.sizing._plausibility import outside_the_fleet, warn_of
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable
 
 _RPM = np.pi / 30
+_DATA_SHEET = ("mass", "label", "diameter")  # the user gives them here, so they are checked
 _BODY = {
     "mass": m.MTOW,
     "gravity": m.GRAVITY,
@@ -61,7 +63,7 @@ class UsualParts(FleetEquations):
     """The blades, motors and cells that the sizing would give this vehicle, but for those that are known."""
 
     def takes(self) -> dict[str, Variable]:
-        takes = {
+        return {
             **_BODY,
             **BLADE_CHOICE,
             **ROTOR,
@@ -80,14 +82,23 @@ class UsualParts(FleetEquations):
             "measured_time": f.MEASURED_TIME,
             "measured_mass": f.MEASURED_MASS,
         }
-        return {**takes, **{key: replace(takes[key], computed=False) for key in ("mass", "label", "diameter")}}
+
+    def _inputs_taken(self) -> dict[str, Variable]:
+        taken = super()._inputs_taken()
+        return {**taken, **{key: replace(taken[key], computed=False) for key in _DATA_SHEET}}
 
     def gives(self) -> list[Variable]:
         return list(_PARTS.values())
 
     def evaluate(self, v: Values) -> list[Any]:
-        parts = vars(self._with_parts(v))
+        v = self._with_parts(v)
+        parts = vars(v) | {"correction": only_where(_can_fly(v, *_hovering(v, v.mass)), v.correction)}
         return [parts[key] for key in _PARTS]
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        super().compute(inputs, outputs)
+        mass, energy, diameter = (inputs[each.name].real for each in (m.MTOW, f.LABEL_ENERGY, m.DIAMETER))
+        warn_of(self, outside_the_fleet(mass, energy, self.vehicle.layout.rotors, diameter))
 
     @staticmethod
     def _with_parts(given: Values) -> Values:

@@ -26,6 +26,7 @@ from uav_mdo.vehicle.mission import MissionEnergy
 from uav_mdo.vehicle.propulsion import MotorPerformance, MotorSize, SpeedControllerSize, Wiring
 from uav_mdo.vehicle.safety import ControlAuthority, FlightMargins, LossPerFlightHour, SizingConstraints
 from uav_mdo.vehicle.sizing import FlownMass, MultirotorMass, MultirotorOutline
+from uav_mdo.vehicle.sizing._plausibility import DryMass
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable
@@ -88,6 +89,7 @@ _SIZING: _Parts = {
     "wiring": Wiring,
     "mission": MissionEnergy,
     "mass": MultirotorMass,
+    "dry_mass": DryMass,
     "constraints": SizingConstraints,
     "authority": ControlAuthority,
     "loss": LossPerFlightHour,

@@ -76,7 +76,7 @@ WAKE_SHARE = _amount(
 )
 TIP_LIMIT = _positive("propeller:max_tip_speed", "m/s", 240.0, "Tip speed beyond which no propeller works")
 PROPELLER_EXPONENT = _positive("propeller:mass_exponent", None, 2.4, "Exponent of diameter in a propeller's mass")
-BLADE_DRAG = _result("propeller:drag_coefficient", None, 0.03, "Mean drag coefficient of the blades")
+BLADE_DRAG = _result("propeller:drag_coefficient", None, 0.02882, "Mean drag coefficient of the blades")
 PITCH = _result("propeller:pitch", "m", 0.15, "Propeller pitch")
 HOVER_LOADING = _result("propeller:disk_loading", "N/m**2", 100.0, "Take-off weight over the area of all propellers")
 
@@ -87,11 +87,11 @@ LEAST_TORQUE_RATIO = _positive("motor:least_torque_ratio", None, 1.3, "Least pea
 GIVEN_KV = _amount("motor:given_kv", "rpm/V", 0.0, "Speed constant of the real motor; 0 takes a usual one")
 GIVEN_RESISTANCE = _amount("motor:given_resistance", "ohm", 0.0, "Resistance of the real motor; 0 takes a usual one")
 GIVEN_IDLE = _amount("motor:given_no_load_current", "A", 0.0, "No-load current of the real motor; 0 takes a usual one")
-COPPER_LOSS = _result("motor:copper_loss", "W/(N*m)**2", 300.0, "Motor's winding loss over its torque squared")
+COPPER_LOSS = _result("motor:copper_loss", "W/(N*m)**2", 19.82, "Motor's winding loss over its torque squared")
 MOTOR_POWER = _result("motor:max_power", "W", 400.0, "Greatest electrical power of one motor")
-ESC_CURRENT = _result("esc:rated_current", "A", 30.0, "Current rating of one speed controller")
+ESC_CURRENT = _result("esc:rated_current", "A", 18.93, "Current rating of one speed controller")
 
-LABEL_ENERGY = computed("data:battery:energy", "W*h", 500.0, "Energy on the battery's label", above=0)
+LABEL_ENERGY = computed("data:battery:energy", "W*h", 2500.0, "Energy on the battery's label", above=0)
 RESERVE = _amount("battery:reserve", None, 0.2, "Share of the charge that is left on landing", below=1)
 HEALTH = _positive("battery:health", None, 1.0, "Capacity over that when new; packs retire at 0.8", at_most=1)
 DELIVERED_SHARE = _positive(
@@ -118,10 +118,10 @@ HOVER_POWER_REF = _positive(
 )
 MAX_RATE = _positive("battery:max_rate", "1/h", 25.0, "Greatest power of a pack over its label energy")
 GIVEN_CELLS = _amount("battery:given_cells", None, 0.0, "Cells in series; 0 takes the usual number for the power")
-CELLS = _result("battery:cells", None, 6.0, "Cells in series")
+CELLS = _result("battery:cells", None, 12.0, "Cells in series")
 CAPACITY = _result("battery:capacity", "A*h", 20.0, "Capacity of the battery")
 C_RATING = _result("battery:c_rating", "1/h", 5.0, "Greatest current of the battery over its capacity")
-CELL_RESISTANCE = _result("battery:cell:resistance", "ohm*A*h", 0.05, "Resistance times capacity of a cell")
+CELL_RESISTANCE = _result("battery:cell:resistance", "ohm*A*h", 0.05199, "Resistance times capacity of a cell")
 FULL_ENERGY = _result("battery:full_energy", "W*h", 460.0, "Energy that the battery holds for flight, with the reserve")
 LOADED_VOLTAGE = _result("battery:loaded_voltage", "V", 19.0, "Least voltage of the battery under load")
 
@@ -131,7 +131,7 @@ AVIONICS_MASS_REF = _amount("avionics:reference:mass", "kg", None, "Mass of a la
 HALF_MASS_AT = _positive("avionics:half_mass_at", "kg", None, "Take-off mass at which avionics have half that mass")
 LEAST_AVIONICS = _amount("avionics:least_mass", "kg", 0.03, "Mass that avionics have beyond that, however small")
 GIVEN_AVIONICS_POWER = _amount("avionics:given_power", "W", 0.0, "Power of the avionics; 0 takes the usual")
-AVIONICS_POWER = _result("avionics:power", "W", 15.0, "Power of the avionics")
+AVIONICS_POWER = _result("avionics:power", "W", 25.0, "Power of the avionics")
 
 CLEARANCE = Variable("data:airframe:clearance", None, 0.1, "Gap between propellers, over their diameter", at_least=0)
 LEAST_WALL = _positive("airframe:least_wall", "m", 1e-3, "Thinnest wall of an arm")
@@ -144,7 +144,7 @@ GEAR_SHARE = _amount("airframe:landing_gear_share", None, 0.03, "Landing gear's 
 ARM_DIAMETER = _result("airframe:arm_diameter", "m", 0.02, "Diameter of an arm")
 ARM_WALL = _result("airframe:arm_wall", "m", 1e-3, "Wall thickness of an arm")
 GEAR_MASS = part_mass("landing_gear", 0.2, "Mass of the landing gear")
-DRY_MASS = _result("weight:dry", "kg", 3.0, "Mass without batteries and payload")
+DRY_MASS = _result("weight:dry", "kg", 11.85, "Mass without batteries and payload")
 
 RATED_MASS = _amount("weight:rated", "kg", 0.0, "Take-off mass that the parts were chosen for; 0 takes the mass flown")
 SPEED = _amount("performance:speed", "m/s", 10.0, "Airspeed at which power, flight time and range are given")
@@ -189,7 +189,20 @@ _CHANGED = [
         description="Label energy per mass; 0 takes that of real packs drained as fast",
     ),
 ]
-RECALIBRATED = {
+# The parts of a vehicle that flies the default mission, for a flight that is given none.
+_SIZED = {
+    m.TOP_AREA: 0.3054,
+    m.FRONT_AREA: 0.1357,
+    m.PITCH_RATIO: 0.3495,
+    m.DIAMETER: 0.6906,
+    m.PEAK_TORQUE: 2.434,
+    m.RATED_TORQUE: 2.005,
+    m.FRICTION: 0.03006,
+    m.KV: 8.429,
+    m.MTOW: 24.84,
+    m.EMPTY_MASS: 22.84,
+}
+RECALIBRATED = {each.name: replace(each, default=default) for each, default in _SIZED.items()} | {
     each.name: replace(each, default=FITTED.get(each.name, each.default))
     for each in (m.COAXIAL_LOSS, m.DRAG_COEFFICIENT, m.MOTOR_MASS_REF, m.RESISTANCE_REF, *_CHANGED)
 }
