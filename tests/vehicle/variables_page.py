@@ -58,7 +58,7 @@ def fleet_tables():
         "`MultirotorPerformance`": um.MultirotorPerformance(),
     }
     listed = {(True, v) for v in reference[0]} | {(False, v) for v in (*reference[1], *reference[3])}
-    text = '\n## Multirotor with `calibration="fleet"`\n\nThese tables add to those of the multirotor, and overrule them.\n'
+    text = '\n## Multirotor with `calibration="fleet"`\n\nThese add to the tables above, and overrule them.\n'
     for title, group in groups.items():
         for is_input, variables in zip((True, False), variables_of(group), strict=True):
             sized = {v.name for is_listed_input, v in listed if not is_listed_input and "Flight" in title and is_input}

@@ -10,7 +10,8 @@ from uav_mdo.vehicle import SizingWarning
 
 _MOST = 20
 _LONGEST = 500
-_IN_THE_RESULTS = ("SORADriver: ", "plan_redesign: ", "codesign_tolerances: ", "overload: ")  # as a status or a note
+# The results hold these already, as a status, a note or a warning about the last design.
+_IN_THE_RESULTS = ("SORADriver: ", "plan_redesign: ", "codesign_tolerances: ", "overload: ", "MultirotorSizing: ")
 
 
 class _Notices(logging.Handler):

@@ -8,7 +8,7 @@ import uav_mdo as um
 from tests.vehicle.fleet.vehicles import delivery, designing, fly, optimise, sized, sizing
 from tests.vehicle.models import MASS, breakdown, run, set_up, value
 from tests.vehicle.test_components import WINDY_LEGS, assert_partials_match_differences
-from uav_mdo.vehicle import SizingWarning, fleet_distributions, result_warnings
+from uav_mdo.vehicle import fleet_distributions, result_warnings
 
 PAYLOAD, RANGE, DIAMETER = "data:mission:payload", "data:mission:range", "data:propeller:diameter"
 
@@ -149,13 +149,12 @@ def test_wrong_options_are_named(options, message):
         om.Problem(um.MultirotorSizing(**options)).setup()
 
 
-def test_the_reference_calibration_warns_of_an_implausible_dry_mass():
+def test_the_reference_calibration_warns_of_an_implausible_dry_mass(caplog):
     group = um.MultirotorSizing(layout="quad", max_failures=0, legs=delivery())
     group.add_design_problem()
     problem = set_up(group, inputs={PAYLOAD: 1.0}, driver=um.SORADriver())
-    with pytest.warns(SizingWarning) as caught:
-        problem.run_driver()
-    assert any('calibration="fleet"' in str(each.message) for each in caught)
+    problem.run_driver()
+    assert caplog.text.count('calibration="fleet"') == 1
     assert 'calibration="fleet"' in " ".join(result_warnings(problem))
     assert not any("implausible" in text for text in result_warnings(run(um.MultirotorSizing())))
 

@@ -1,5 +1,6 @@
 """Whether a multirotor is like the real ones that are known: its size, and its dry mass."""
 
+import logging
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +14,7 @@ from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable
 
+_LOGGER = logging.getLogger(__name__)
 _PLAUSIBLE = (0.65, 1.5)  # dry mass over the usual
 
 
@@ -56,7 +58,12 @@ def warn_of(component: Any, doubts: Iterator[str]) -> None:
 
 
 class DryMass(MultirotorEquations):
-    """The mass (kg) without batteries and payload. It warns of an implausible one once the mass loop is closed."""
+    """The mass (kg) without batteries and payload.
+
+    The first time that the mass loop closes on an implausible one, it logs that: a driver would silence a warning.
+    """
+
+    _has_logged = False
 
     def takes(self) -> dict[str, Variable]:
         masses = {"empty": m.EMPTY_MASS, "battery": m.BATTERY_MASS, "spares": m.SPARES_MASS, "mass": m.MTOW}
@@ -73,4 +80,6 @@ class DryMass(MultirotorEquations):
         closed = abs(inputs[m.CLOSURE_MARGIN.name]) < TOLERATED_SHORTFALL
         mass, diameter = (inputs[each.name].real[closed] for each in (m.MTOW, m.DIAMETER))
         dry = outputs[f.DRY_MASS.name].real[closed]
-        warn_of(self, implausible_dry_mass(dry, mass, self.vehicle.layout.rotors, diameter))
+        for doubt in () if self._has_logged else implausible_dry_mass(dry, mass, self.vehicle.layout.rotors, diameter):
+            _LOGGER.warning("MultirotorSizing: %s.", doubt)
+            self._has_logged = True
