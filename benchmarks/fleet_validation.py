@@ -95,7 +95,6 @@ def summary(records: list) -> SimpleNamespace:
     return SimpleNamespace(
         vehicles=len(set(column(records, "vehicle"))),
         median=100 * np.median(_mean_by_vehicle(records, abs(ratios - 1))),
-        median_bias=100 * np.median(abs(_mean_by_vehicle(records, ratios - 1))),
         rms=100 * np.sqrt(_mean_by_vehicle(records, np.log(ratios) ** 2).mean()),
         least=100 * (ratios.min() - 1),
         most=100 * (ratios.max() - 1),
@@ -166,7 +165,7 @@ def main() -> None:
     card = Scorecard("Real multirotors, each family left out of its own fit")
     for kind, records in sorted({**held_out(), "other loadings after a hover test": after_a_hover_test()}.items()):
         figures = summary(records)
-        print(f"  {kind}: " + ", ".join(f"{name} {value:.3g}" for name, value in vars(figures).items()))
+        print(f"  {kind}: " + ", ".join(f"{name} {value:.3g}" for name, value in vars(figures).items() if value))
     for (kind, name), target in TARGETS.items():
         card.show(f"{kind}, {name.replace('_', ' ')}", getattr(summary(held_out()[kind]), name), "%", **target)
     card.show("load carriers that close", np.isfinite(column(held_out()["take-off mass"], "ratio")).sum(), at_least=9)
