@@ -15,6 +15,7 @@ from uav_mdo.reliability._probability import Probability, index_of
 from uav_mdo.reliability._tally import BUDGET_SPENT, is_slack, lognormal_interval, no_answer, wanted_cov
 from uav_mdo.reliability.learning._event_surrogate import EventSurrogate, Prediction
 from uav_mdo.reliability.learning._learning_space import Space, wide_scale
+from uav_mdo.reliability.learning._pole import POLE, has_pole
 from uav_mdo.reliability.learning._population import Population, failure_law
 
 MOST_RUNS = 500  # a fit's time grows with the cube of this
@@ -24,7 +25,7 @@ _SMALLEST_POPULATION, _LARGEST_POPULATION_NUMBERS = 2000, 8e6
 _FINAL_POPULATIONS = 6
 _NEGLIGIBLE_PF = 1e-12
 _CAUTION = 1.6  # the loop stops at a step where the variance happens to look low
-_PATIENCE = 12
+_PATIENCE, _STALL = 12, 60
 _MOST_AXES = 12
 _LEAST_U, _LARGEST_EFF, _FLAT_U = 2.0, 1e-3, 1e6
 
@@ -91,6 +92,9 @@ class _Learner:
     def learn(self) -> Probability:
         job, idle = self.space.job, 0
         while True:
+            margins = self.space.targets + self.space.known(self.space.points)
+            if any(has_pole(self.space.points, margins[:, column]) for column in job.columns):
+                return no_answer(POLE)
             self.surrogate.update()
             population = self._judge()
             step = self.steps[-1]
@@ -105,8 +109,9 @@ class _Learner:
             idle = idle + 1 if _interval(step)[1] <= _NEGLIGIBLE_PF or step.pf > 1 - _NEGLIGIBLE_PF else 0
             if idle > _PATIENCE:
                 return self.result("the surrogate finds no limit within reach")
-            if len(self.space.points) >= MOST_RUNS:
-                return self.result(f"the surrogate did not settle in {MOST_RUNS} runs; use another method")
+            if len(self.space.points) >= MOST_RUNS or self._has_stalled:
+                why = f"the surrogate did not settle in {len(self.space.points)} runs: the margin may be too rough"
+                return self.result(f"{why} for it; use method='frugal' or 'auto'")
             unseen = is_precise and not self.surrogate.failures_seen
             self.space.run(self._likeliest_failure(population) if unseen else self._next_point(population, candidates))
 
@@ -123,6 +128,15 @@ class _Learner:
         if len(probes):
             space.run(probes)
         return bool(len(probes))
+
+    @property
+    def _has_stalled(self) -> bool:
+        """The surrogate's doubt is far too large, and many runs have not made it smaller."""
+        if len(self.steps) < 2 * _STALL:
+            return False
+        covs = [sqrt(step.surrogate_variance) / step.pf if step.pf else inf for step in self.steps]
+        before, now = np.median(covs[-2 * _STALL : -_STALL]), np.median(covs[-_STALL:])
+        return bool(now > max(0.9 * before, 2 * self.space.job.options.cov))
 
     @property
     def _has_seen_both_sides(self) -> bool:

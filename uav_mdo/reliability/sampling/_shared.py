@@ -44,4 +44,4 @@ def auto_for_members(job: Job) -> list[Probability | None]:
     for tally in tallies:
         fill(job, tally, partial(draw_for, tally), _FEWEST_DRAWS, give_up=partial(is_rare, tally))
     results = (verdict(job, tally, _FEWEST_DRAWS) for tally in tallies)
-    return [replace(r, method="auto", failed_runs=job.failed_runs) if r.converged else None for r in results]
+    return [job.with_failed_runs(replace(r, method="auto")) if r.converged else None for r in results]
