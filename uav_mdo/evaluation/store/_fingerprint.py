@@ -126,7 +126,7 @@ class _ModelDigest(Digest):
         if not is_set_up(system):
             self.add({name: value for name, value in held.items() if name.startswith(_BEFORE_SET_UP)})
         if not _is_ours(kind):  # all that ours hold follows from their options
-            scratch = _EXEC_SCRATCH if isinstance(system, om.ExecComp) else ()
+            scratch: Collection[str] = _EXEC_SCRATCH if isinstance(system, om.ExecComp) else ()
             scratch = _SUBMODEL_SCRATCH if isinstance(system, om.SubmodelComp) else scratch
             self._add_held(system, held, sorted(held.keys() - _system_bookkeeping() - set(scratch)))
 
