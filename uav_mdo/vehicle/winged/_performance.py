@@ -36,7 +36,7 @@ _REPLACED: dict[str, Variable | float] = {
     m.ASSUMED_MASS.name: _MASS,
     w.SPAN.name: replace(w.SPAN, default=2.1, computed=False),
     w.AREA.name: replace(w.AREA, default=0.6, computed=False),
-    f.LABEL_ENERGY.name: replace(f.LABEL_ENERGY, computed=False),
+    f.LABEL_ENERGY.name: replace(f.LABEL_ENERGY, default=500.0, computed=False),
     f.SPEED.name: replace(f.SPEED, default=0.0, description=f"{f.SPEED.description}; 0 takes the least speed"),
     m.CRUISE_SPEED.name: replace(m.CRUISE_SPEED, computed=True, default=20.0),
     m.PAYLOAD.name: w.CARRIED_MASS,
