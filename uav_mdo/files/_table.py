@@ -83,7 +83,7 @@ class Table:
     def numbers(self, column: str | int, units: str | None = None, *, given: str | None = None) -> Numbers:
         """In `units` ("1" for a pure number), or as written if there are none. `given` are the user's for the file."""
         index = self.index(column, units)
-        cells, lines = self.texts(index), self.lines
+        cells = self.texts(index)
         filled = np.flatnonzero(_is_filled(cells)).tolist()
         values = np.full(len(cells), np.nan)
         try:
@@ -91,7 +91,7 @@ class Table:
                 [cells[place] for place in filled], self.decimal, doubt_points=self.doubts_points
             )
         except BadCellError as error:
-            raise InputError(f"{self.path}, line {lines[filled[error.index]]}: {error}") from None
+            raise InputError(f"{self.path}, line {self.lines[filled[error.index]]}: {error}") from None
         written = self._units(index, in_cells, units, given)
         notices = [f"{written.doubt}."] if written.doubt else []
         if written.units is None and units not in (None, "1") and (beside := self._units_beside(index, filled, units)):
@@ -102,7 +102,9 @@ class Table:
             values = convert(values, read_units(written.units), None if units == "1" else units)
         elif units not in (None, "1"):
             notices.append(f"no units are given, so the values are taken to be in {units}.")
-        if lost := [str(line) for line, cell in zip(lines, cells, strict=True) if not cell and _formula(cell)]:
+        if lost := [
+            str(self.rows[place][0]) for place in np.flatnonzero(np.isnan(values)) if _is_uncomputed(cells[place])
+        ]:
             cause = "a formula with no stored value: open the workbook in a spreadsheet program, and save it"
             if not filled:
                 raise InputError(f"{self.path}, line {lost[0]}: this is {cause}")
@@ -145,6 +147,8 @@ class Table:
     def without_summaries(self, columns: Sequence[str | int]) -> "Table":
         """Without the rows that sum up the others in these numeric `columns`. Each is named in `notices`."""
         indices = [self.index(column) for column in columns]
+        if len(self.rows) > _MANY_ROWS and 0 not in indices and all(row[0].isdecimal() for _, row in self.rows):
+            return self  # a log, whose every row is numbered
         texts = [self.texts(index) for index in indices]
         left_out = {
             place: "a formula of the other rows"
@@ -231,7 +235,8 @@ def read_table(path: Path, column: str, *, sheet: str | None = None, decimal: st
                 "separate the cells with semicolons"
             )
     repeats = {row[1][:width] for row in (header, units_row) if row}  # in files joined end to end
-    body = [row for row in body if row[1][:width] not in repeats]
+    firsts = {cells[0] for cells in repeats}  # comparing these first is far quicker
+    body = [row for row in body if row[1][0] not in firsts or row[1][:width] not in repeats]
     return Table(path, header, units_row, body, decimal, doubts_points=delimiter == ";")
 
 
@@ -270,6 +275,10 @@ def _units_of(text: str | None, wanted: str | None) -> HeadingUnits:
 def _is_filled(cells: list[str]) -> np.ndarray:
     blanks = {cell for cell in set(cells) if cell.lower() in _BLANKS}
     return np.array([cell not in blanks for cell in cells], bool) if blanks else np.ones(len(cells), bool)
+
+
+def _is_uncomputed(cell: str) -> bool:
+    return not cell and bool(_formula(cell))
 
 
 def _formula(cell: str) -> str:
