@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from uav_mdo.evaluation.workers._worker import Recipe, State
 
 _TASKS_A_WORKER = 4
-_FAULTS_IN_A_ROW = 8
 
 
 class Engine:
@@ -42,7 +41,7 @@ class Engine:
         self._model_is_at: bytes | None = None
         self._progress = RunProgress()
         self._has_run = False  # until it has, a single point is the nominal one, where every search starts
-        self._base_that_runs: bytes | None = None
+        self._point_that_ran: Floats | None = None
 
     def forget(self) -> None:
         self._resources = self._model_is_at = None
@@ -61,11 +60,13 @@ class Engine:
         """With `force`, the model is run here and left at this point, whatever the store holds."""
         self._attach()
         if not force and (stored := self._stored(b"run", point)):
+            self._point_that_ran = point if stored.numbers.size else self._point_that_ran
             return stored
         self._model_is_at = None
         with context(), without_resources():
             outcome = self._local.run(point, is_nominal=not self._has_run)
         self._model_is_at = point.tobytes()
+        self._point_that_ran = point if outcome.numbers.size else self._point_that_ran
         self._progress.count(1)
         return self._keep(outcome, b"run", point)
 
@@ -94,6 +95,9 @@ class Engine:
             run_and_linearize, [(*sender, points[k], linearize) for k in missing]
         ):
             point = points[missing[task]]
+            if run.may_be_fault:  # perhaps only on that worker
+                found[missing[task]] = (self.run(point), None)
+                continue
             self._progress.count(1)
             found[missing[task]] = (
                 self._keep(run, b"run", point),
@@ -103,6 +107,8 @@ class Engine:
 
     def run_chunks(self, base: Floats, varying: Indices, chunks: Sequence[Floats]) -> list[Outcome]:
         self._attach()
+        if chunks and self._point_that_ran is not None and np.array_equal(base, chunks[0][0]):
+            base = self._point_that_ran  # a finite difference gives its first step for a base, which need not run
         keys = [self._chunk_key(base, varying, chunk) for chunk in chunks] if self._stored_runs else [()] * len(chunks)
         found = {number: stored for number, key in enumerate(keys) if key and (stored := self._stored(*key))}
         missing = [number for number in range(len(chunks)) if number not in found]
@@ -110,16 +116,7 @@ class Engine:
         for number, outcome in self._outcomes(base, varying, [chunks[number] for number in missing]):
             self._progress.count(len(chunks[missing[number]]))
             found[missing[number]] = self._keep(outcome, *keys[missing[number]])
-        outcomes = [found[number] for number in range(len(chunks))]
-        if faults := sum(outcome.may_be_fault for outcome in outcomes):
-            # A finite difference has its first step for a base, and that is not the nominal point.
-            is_probe = varying.size == base.size and np.array_equal(base, chunks[0][0]) and self._has_run
-            has_broken = faults == len(outcomes) >= _FAULTS_IN_A_ROW
-            if not is_probe and (has_broken or self._base_that_runs != base.tobytes()):
-                with without_resources():  # raises the error if it is not the draws that cause it
-                    self._local.run(base, is_nominal=True)
-                self._base_that_runs = base.tobytes()
-        return outcomes
+        return [found[number] for number in range(len(chunks))]
 
     def _outcomes(self, base: Floats, varying: Indices, chunks: list[Floats]) -> Iterator[tuple[int, Outcome]]:
         if self._pool is None or len(chunks) < 2:

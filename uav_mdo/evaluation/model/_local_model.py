@@ -14,6 +14,7 @@ from uav_mdo.evaluation.model._files_read import files_read
 from uav_mdo.evaluation.model._runners import ProblemRunner, is_failed_run
 
 NO_DERIVATIVES = "could not be computed"
+_FAULTS_IN_A_ROW = 8
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class LocalModel:
     def __init__(self, runner: ProblemRunner, batches: Batches | None) -> None:
         self.runner, self.batches = runner, batches
         self.watch_files = False
+        self._base_that_runs: bytes | None = None
 
     def run(self, point: Floats, *, is_nominal: bool = False) -> Outcome:
         """Any error is a failed run, but at the nominal point one that may be a fault is raised."""
@@ -52,14 +54,21 @@ class LocalModel:
     def run_chunks(self, base: Floats, varying: Indices, chunks: Sequence[Floats]) -> Iterator[Outcome]:
         """A chunk is one point, or one batch. Each starts from the same guesses, so their order does not matter."""
         with self.runner.from_one_start(restore=len(chunks) > 1) as reset:
+            faults = 0
             for chunk in chunks:
                 if len(chunk) == 1:
                     point = base.copy()
                     point[varying] = chunk[0]
                     reset()
-                    yield self.run(point)
+                    outcome = self.run(point)
                 else:
-                    yield self._run_batch(base, varying, chunk)
+                    outcome = self._run_batch(base, varying, chunk)
+                faults = faults + 1 if outcome.may_be_fault else 0
+                if faults and (self._base_that_runs != base.tobytes() or faults == _FAULTS_IN_A_ROW):
+                    reset()
+                    self.run(base, is_nominal=True)  # raises the error, unless it is the draws that cause it
+                    self._base_that_runs = base.tobytes()
+                yield outcome
 
     def _run_batch(self, base: Floats, varying: Indices, chunk: Floats) -> Outcome:
         batches = self.batches
