@@ -19,6 +19,7 @@ from uav_mdo.design._requirements import requirements_of
 from uav_mdo.design._solution import Cycle, Solution
 from uav_mdo.design._wiring import DesignWiring, is_own_constraint
 from uav_mdo.design.sora._design_model import DesignModel
+from uav_mdo.design.sora._numerics import Numerics, check_numerics
 from uav_mdo.design.sora._shifted_problem import Target
 from uav_mdo.design.sora._solve import Settings, solve
 from uav_mdo.design.sora._verification import Sampling, check_verify_confidence, check_verify_cov
@@ -68,6 +69,9 @@ class DriverOptions(TypedDict, total=False):
     capacity: Iterable[str] | None
     seed: int
     max_cycles: int
+    noise: float | None
+    difference_step: float | None
+    tolerance: float | None
     workers: int | None
     executor: Any
     model: System | Callable[[], om.Problem | System] | None
@@ -114,6 +118,12 @@ class SORADriver(WholeModelDriver):
         The seed of the sampling.
     max_cycles : int, default 100
         The most cycles before each sampling.
+    noise : float, optional
+        The numerical noise of the model's outputs, as a part of their size. By default it is measured.
+    difference_step : float, optional
+        The step of finite differences, as a part of each input's scale. By default it is fitted to the noise.
+    tolerance : float, default 1e-4
+        The part of the objective's slope that an optimum may leave unbalanced. Noise loosens it.
     workers : int, optional
         The number of local processes for the searches and the sampling.
     executor : concurrent.futures.Executor or distributed.Client, optional
@@ -204,6 +214,9 @@ class SORADriver(WholeModelDriver):
             check_valid=partial(whole_number, least=1),
             desc="Most model runs for one sampling of one limit.",
         )
+        declare("noise", default=None, check_valid=check_numerics, desc="The outputs' noise, as a part of their size.")
+        declare("difference_step", default=None, check_valid=check_numerics, desc="As a part of each input's scale.")
+        declare("tolerance", default=None, check_valid=check_numerics, desc="The slope that an optimum may leave.")
         declare("workers", default=None, desc="The number of local processes for the searches and the sampling.")
         declare("executor", default=None, recordable=False, desc="A concurrent.futures executor, or a Dask client.")
         declare("model", default=None, recordable=False, desc="For workers: a function that builds this same model.")
@@ -257,7 +270,10 @@ class SORADriver(WholeModelDriver):
         sampling = Sampling(method, calls, self.options["verify_cov"], self.options["verify_confidence"])
         if sampling.confidence is not None and self.options["verify"] == "off":
             raise InputError("verify_confidence needs the sampled check, but verify is 'off'")
-        return Settings(self.options["verify"], seed, cycles, sampling, on_cycle, SamplingProgress(), [review_draws])
+        numerics = Numerics(*(self.options[name] for name in ("noise", "difference_step", "tolerance")))
+        return Settings(
+            self.options["verify"], seed, cycles, sampling, on_cycle, SamplingProgress(), [review_draws], numerics
+        )
 
     @contextmanager
     def _pausing(self, comps: Sequence[ReliabilityComp], variables: ModelVariables) -> Iterator[None]:

@@ -202,8 +202,8 @@ class Evaluator:
         """True if some of the model's own derivatives prove wrong at this point."""
         return self.function.recheck(self._point(u))
 
-    def gradient(self, u: Floats) -> Floats:
-        return self.map.gradient_in_u(u, self._gradient_in_draws(u))
+    def gradient(self, u: Floats | None) -> Floats:
+        return self.map.gradient_in_u(np.zeros(self.dimension) if u is None else u, self._gradient_in_draws(u))
 
     def gradient_in_scatter(self, u: Floats) -> Floats:
         return self.map.gradient_in_scatter(u, self._gradient_in_draws(u))
@@ -236,7 +236,7 @@ class Evaluator:
         slopes = self.function.jacobian(self._point(u), self._draws.positions)[rows] / self._draws.factor
         return self.function.value(self._point(u))[rows], self.map.gradient_in_u(u, slopes)
 
-    def _gradient_in_draws(self, u: Floats) -> Floats:
+    def _gradient_in_draws(self, u: Floats | None) -> Floats:
         jacobian = self.function.jacobian(self._point(u), self._draws.positions)
         return self._margins.jacobian(jacobian) / self._draws.factor
 

@@ -1,7 +1,7 @@
 """A user's problem as SORA sees it: design variables in; objective, constraints and the limits' evaluators out."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -231,6 +231,15 @@ class DesignModel:
     def _nominal_points(self, design: Floats) -> list[tuple[ModelFunction, Floats]]:
         others = [block.evaluator for block in self.blocks if block.evaluator.function is not self.host]
         return [(self.host, self._point(design)), *((evaluator.function, evaluator.base) for evaluator in others)]
+
+    @contextmanager
+    def unrecorded(self) -> Iterator[None]:
+        """For designs that are only looked at, and are no part of the optimisation's history."""
+        record, self._record = self._record, nullcontext
+        try:
+            yield
+        finally:
+            self._record = record
 
     def leave_at(self, design: Floats) -> None:
         """Put the user's problem at this design and nominal values, as the last case recorded."""

@@ -1,16 +1,19 @@
 """One deterministic optimisation. SLSQP's own verdict is never taken on trust."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from uav_mdo._arrays import Floats
+from uav_mdo.design.sora._bundle import BundleRun, has_kink
 from uav_mdo.design.sora._optimality import Curvature, KKTBalance, balance
 from uav_mdo.design.sora._slsqp import FIRST_STEP, SLSQPRun
 from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized, Subproblem, linearize, violations
 
 _ROUNDS = 20
+_BUNDLE_RUNS = 2
+_ROUNDS_BEFORE_BUNDLE = 5
 BALANCED = 1e-4  # the part of the objective's slope that an optimum may leave unbalanced
 _SWAMPED = 0.1  # the part of it that noise may hide
 _ROUGH = 0.1  # the part of its first violation that a rough step may leave
@@ -29,13 +32,20 @@ class Step:
     at: Linearized
     balance: KKTBalance
     tolerances: Floats
+    branches: dict[int, list[Floats]] = field(default_factory=dict)  # as in `KinkOptimum`
 
 
 class DesignStep:
     def __init__(self, problem: Subproblem, box: Box, curvature: Curvature, tolerance: float = BALANCED) -> None:
         self._problem, self._box, self._curvature, self._tolerance = problem, box, curvature, tolerance
         self._visited: list[Linearized] = []
-        self._rough = 0.0
+        self._rough = self._steepest = 0.0
+        self._met_kink, self._bundle_runs = curvature.is_kinked, _BUNDLE_RUNS
+
+    def with_no_kinks(self) -> "DesignStep":
+        """Beside a pole the gradients turn as fast as on a kink, and cutting planes would only waste runs."""
+        self._met_kink, self._bundle_runs = False, 0
+        return self
 
     def take(
         self, start: Floats, *, rough: bool = False, restore_first: bool = False, search_box: bool = False
@@ -48,12 +58,13 @@ class DesignStep:
         here = self._first_that_runs(start)
         if here is None:
             return None
+        self._steepest = self._box.steepness(here)
         if not here.gradient.any():  # a saddle or a summit looks like an optimum
             here = min(here, self._nearby(here), key=lambda point: point.objective)
-        if restore_first:
+        if restore_first and not self._met_kink:
             here = self._restore(here)
-            step = self._solve(here) if self._is_feasible(here) else self._infeasible(here)
-        elif rough and self._distance_outside(here) > _NEARLY_THERE:
+            step = self._solve(here) if self._is_feasible(here) or self._met_kink else self._infeasible(here)
+        elif rough and not self._met_kink and self._distance_outside(here) > _NEARLY_THERE:
             step = self._rough_step(here)
         else:
             step = self._solve(here)
@@ -61,7 +72,9 @@ class DesignStep:
             for design in self._box.spread(_TRIES_FOR_FEASIBILITY):
                 other = linearize(self._problem, design)
                 if other.is_finite and self._is_feasible(other := self._restore(other)):
-                    return self._solve(other)
+                    step = self._solve(other)
+                    break
+        self._curvature.is_kinked = self._met_kink and step.balance.residual == 0
         return step
 
     def _first_that_runs(self, start: Floats) -> Linearized | None:
@@ -110,15 +123,19 @@ class DesignStep:
         if step := self._accepted(here):
             return step
         reach, steepest = np.inf, 0.0
-        for _ in range(_ROUNDS):
+        for number in range(_ROUNDS):
+            if (self._met_kink or number == _ROUNDS_BEFORE_BUNDLE) and (step := self._across_kinks(here)):
+                return step
             steepest = max(steepest, self._box.steepness(here))
             run, step = self._run(here, reach, max(self._box.steepness(here), 1e-4 * steepest) or 1.0)
             if step is not None:
                 return step
             self._curvature.forget()
+            if self._met_kink and (step := self._across_kinks(run.path[-1])):
+                return step
             best = self._best_after(run)
             if not self._is_feasible(best):
-                return self._infeasible(best)
+                return (self._across_kinks(best) if self._met_kink else None) or self._infeasible(best)
             gain = here.objective - best.objective if self._is_feasible(here) else np.inf
             if gain <= 1e-9 * max(abs(best.objective), self._box.steepness(best)) + 3 * self._noise(best):
                 # Stalled: on a kink, in noise, or where the objective's own gradient vanishes.
@@ -132,7 +149,25 @@ class DesignStep:
             if best is not run.path[-1] or gain <= 0 or run.met_failed_run:
                 reach = min(reach, 1.0) / 4
             here = best
-        return Step("not_converged", here, balance([here], self._problem.equality, self._box), self._tolerances(here))
+        return self._across_kinks(here) or Step(
+            "not_converged", here, balance([here], self._problem.equality, self._box), self._tolerances(here)
+        )
+
+    def _across_kinks(self, here: Linearized) -> Step | None:
+        self._met_kink = False
+        if not self._bundle_runs:
+            return None
+        self._bundle_runs -= 1
+        found = BundleRun(self._problem, self._box, here, self._is_feasible).minimize()
+        if found is None:
+            return None
+        self._met_kink = True
+        return Step("optimal", found.at, found.balance, self._tolerances(found.at), found.branches)
+
+    def _note(self, point: Linearized) -> None:
+        self._steepest = max(self._steepest, self._box.steepness(point))
+        self._met_kink |= bool(self._bundle_runs) and has_kink(point, self._visited[-6:], self._box, self._steepest)
+        self._visited.append(point)
 
     def _best_after(self, run: SLSQPRun) -> Linearized:
         """The best feasible design that a run leads to, restored if need be; or else the one of least violation."""
@@ -158,9 +193,9 @@ class DesignStep:
         accepted: list[Step] = []
 
         def is_enough(point: Linearized) -> bool:
-            self._visited.append(point)
+            self._note(point)
             accepted.extend(filter(None, [self._accepted(point)]))
-            return bool(accepted)
+            return bool(accepted) or self._met_kink
 
         axes = self._curvature.axes(scale, objective_scale)
         run = SLSQPRun(
@@ -178,6 +213,8 @@ class DesignStep:
                 break
             run = SLSQPRun(self._problem, self._box, here, self._ends_restoration)
             run.restore()
+            for point in run.path[1:]:
+                self._note(point)
             before, here = run.violation(here), min(run.path, key=run.violation)
             if run.violation(here) > 0.9 * before:
                 break

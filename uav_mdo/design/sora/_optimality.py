@@ -61,6 +61,7 @@ class Curvature:
 
     def __init__(self) -> None:
         self._hessian: Floats | None = None
+        self.is_kinked = False  # the last step ended on a kink
 
     def forget(self) -> None:
         self._hessian = None

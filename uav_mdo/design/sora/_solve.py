@@ -1,7 +1,7 @@
 """A whole solve, from the first design step to the verdict."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from uav_mdo.design.sora._correction import Corrector
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._estimates import estimates
 from uav_mdo.design.sora._loop import Loop, NoDesignRunsError
+from uav_mdo.design.sora._numerics import Numerics
 from uav_mdo.design.sora._prices import prices
 from uav_mdo.design.sora._shifted_problem import Target
 from uav_mdo.design.sora._verdict import Evidence, verdict, why_nothing_runs
@@ -28,10 +29,13 @@ class Settings:
     on_cycle: Callable[[Cycle], None]
     on_sampling: Callable[[str, int, float | None], None]
     reviews: Sequence[Callable[[Evidence], None]] = ()  # each may add doubts and remarks before the verdict
+    numerics: Numerics = field(default_factory=Numerics)
 
 
 def solve(model: DesignModel, targets: list[Target], settings: Settings) -> Solution:
+    model.override(settings.numerics.noise, settings.numerics.difference_step)
     loop = Loop(model, targets, settings.max_cycles, settings.on_cycle)
+    loop.tolerance = settings.numerics.tolerance or loop.tolerance
     status: Status
     try:
         settled, checks = _cycle_and_verify(loop, settings)
@@ -64,12 +68,11 @@ def solve(model: DesignModel, targets: list[Target], settings: Settings) -> Solu
 
 def _cycle_and_verify(loop: Loop, settings: Settings) -> tuple[bool, list[TargetCheck]]:
     """Whether the cycles settled, and what is known of each target at the last design."""
-    needs_cycles = loop.start()
+    needs_cycles, settled = loop.first_optimum()
     verifier = Verifier(loop, settings.seed, settings.sampling, settings.on_sampling)
     corrector = Corrector(loop, settings.sampling.cov)
     corrections = _CORRECTIONS if settings.verify == "correct" and needs_cycles else 0
     while True:
-        settled = not needs_cycles or loop.converge()
         if settings.verify == "off" or not settled:
             checks = [unsampled_check(loop, target) for target in loop.targets]
             # How far an infeasible design falls short is its whole answer, so that is worth a search.
@@ -78,3 +81,4 @@ def _cycle_and_verify(loop: Loop, settings: Settings) -> tuple[bool, list[Target
         if not corrections or not corrector.correct(checks):
             return True, verifier.with_form(checks)
         corrections -= 1
+        settled = loop.converge()

@@ -84,6 +84,10 @@ class DerivativeCheck:
             short = SHORTEST_STEP * step
             change = self._probe((point + short)[None]) - outputs
             miss, size = np.abs(change[0] - jacobian @ short), np.linalg.norm(jacobian * short, axis=1)
+            is_rounding = (outputs == 0) & (change[0] == 0) & (size < 1e-13 * max(size.max(), SHORTEST_STEP))
+            jacobian[is_rounding] = miss[is_rounding] = size[is_rounding] = (
+                0.0  # as a linear solve leaves in a constant
+            )
             is_doubtful = (miss > 1e-3 * size + 1e-13 * np.abs(outputs) + 10 * noise.std).any()
             if (is_flat := (size == 0) & (miss == 0)).any():  # rounding may have swallowed so short a step
                 stirred = is_flat & (np.abs(self._probe((point + _FAR_STEP * step)[None])[0] - outputs) > 0)

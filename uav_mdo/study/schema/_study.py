@@ -17,6 +17,9 @@ DRIVER_SETTINGS = (
     "capacity",
     "verify_max_calls",
     "max_cycles",
+    "noise",
+    "difference_step",
+    "tolerance",
 )
 
 
@@ -116,6 +119,9 @@ class Study(Section):
     capacity: list[str] | None = Field(None, description="For 'separable' and 'active': the cheap random inputs.")
     seed: Seed = 0
     max_cycles: Count | None = None
+    noise: Annotated[Number, Field(ge=0, le=0.01)] | None = Field(None, description="The outputs' relative noise.")
+    difference_step: Annotated[Number, Field(ge=1e-8, le=1)] | None = Field(None, description="Of an input's scale.")
+    tolerance: Annotated[Number, Field(ge=1e-6, le=0.1)] | None = Field(None, description="That of the optimum.")
     verify_max_calls: Count | None = Field(None, description="The model runs that the sampled check may take.")
     batch: bool = Field(True, description="False runs a model that has num_nodes one point at a time.")
 

@@ -1,0 +1,180 @@
+"""Poles: places where a margin falls without bound, as at buckling, and beyond which it looks safe again.
+
+A rational function is fitted along the line between two designs. Its poles are suspects until runs confirm them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from uav_mdo._arrays import Floats
+from uav_mdo.design.sora._subproblem import NoiseLevels, Subproblem, linearize
+
+Sample = tuple[Floats, Floats | None]  # functions that are better when higher, and their slopes along the line
+_STATIONS = (0.06, -0.54, 0.58, -0.22, 0.84, -0.82, 0.3)  # on a line from -1 to 1
+_FORESEEN = 1e-3  # of a function's range
+_CHASES = 4
+_BLOWN_UP = 30.0
+
+
+class PoleSearch:
+    """Along `sample`, from -1 to 1. It costs one run where all is linear, and three or four for most smooth models."""
+
+    def __init__(self, sample: Callable[[float], Sample], noise: Floats | float = 0.0) -> None:
+        self._sample, self._noise = sample, noise
+        self._seen = {end: sample(end) for end in (-1.0, 1.0)}
+
+    def falling_function(self) -> int | None:
+        """One that falls into a pole as the line is followed from its start."""
+        ends = np.array([values for values, _ in self._seen.values()])
+        doubtful = np.flatnonzero(np.isfinite(ends).all(axis=0))
+        noise, chases = self._noise * np.ones(ends.shape[1]), _CHASES
+        fits = {int(k): self._fit(k) for k in doubtful}
+        for station in _STATIONS[: 7 if self._seen[1.0][1] is None else 4]:
+            if not fits:
+                break
+            if not self._visit(station, list(fits)):
+                continue
+            for k, before in list(fits.items()):
+                fit = fits[k] = self._fit(k)
+                allowed = _FORESEEN * fit.size + 30 * noise[k]
+                poles = fit.poles(0.01 * allowed + 10 * noise[k])
+                if not poles and before.miss(station, *self._of(k, station)) <= allowed:
+                    del fits[k]
+            for k in [k for k, fit in fits.items() if fit.poles(0.01 * _FORESEEN * fit.size + 10 * noise[k])]:
+                if chases and len(self._seen) > 3:
+                    chases -= 1
+                    if self._falls(k, noise[k]):
+                        return k
+        return None
+
+    def _visit(self, place: float, needed: list[int]) -> bool:
+        found = self._sample(place)
+        ran = bool(np.isfinite(found[0][needed]).all())
+        if ran:
+            self._seen[place] = found
+        return ran
+
+    def _of(self, k: int, place: float) -> tuple[float, float]:
+        values, slopes = self._seen[place]
+        return values[k], np.nan if slopes is None else slopes[k]
+
+    def _fit(self, k: int) -> "_Rational":
+        return _Rational.through(np.array(list(self._seen)), *np.array([self._of(k, at) for at in self._seen]).T)
+
+    def _falls(self, k: int, noise: float) -> bool:
+        """Close in on the first suspect from the start's side, for as long as the values keep growing."""
+        fit = self._fit(k)
+        size, largest = fit.size, 0.0
+        for _ in range(8):
+            poles = fit.poles(0.01 * _FORESEEN * size + 10 * noise)
+            if not poles:
+                return False
+            pole = poles[0]
+            gap = min(abs(pole - place) for place in self._seen)
+            place = pole - max(0.03 * gap, 1e-9)
+            if not self._visit(place, [k]):
+                return fit(place) < -_BLOWN_UP * size  # a solver may well give up there
+            value = self._of(k, place)[0]
+            if value < -_BLOWN_UP * size and fit(place) < 0:
+                return self._is_on_the_near_side(k, place)
+            if abs(value) > 1e3 * size or (abs(value) < 2 * largest and abs(value - fit(place)) > abs(value) + size):
+                return False
+            largest, fit = max(largest, abs(value), size), self._fit(k)
+        return False
+
+    def _is_on_the_near_side(self, k: int, place: float) -> bool:
+        """A deep value may lie just past a pole that rises on the start's side. Then a point short of it is high."""
+        poles = self._fit(k).poles(0.0)
+        pole = min(poles, key=lambda pole: abs(pole - place), default=place)
+        short = pole - 3 * abs(pole - place) - 1e-9
+        return place < pole or not self._visit(short, [k]) or self._of(k, short)[0] < 0
+
+
+@dataclass(frozen=True)
+class _Rational:
+    """offset + size * above / below, in Chebyshev series."""
+
+    above: Floats
+    below: Floats
+    offset: float
+    size: float
+
+    @classmethod
+    def through(cls, places: Floats, values: Floats, slopes: Floats) -> "_Rational":
+        """A slope of NaN is not known. `size` ignores the few values that lie next to a pole."""
+        offset = float(np.median(values))
+        size = float(max(2 * np.median(np.abs(values - offset)), *np.abs(values[:2] - offset), 1e-9 * abs(offset)))
+        values, slopes = (values - offset) / (size or 1.0), slopes / (size or 1.0)
+        known = np.isfinite(slopes)
+        count = places.size + np.count_nonzero(known)
+        terms = count // 2 + 1
+        basis = chebyshev.chebvander(places, terms - 1)
+        rates = chebyshev.chebvander(places, terms - 2) @ chebyshev.chebder(np.eye(terms))
+        of_below = np.vstack([values[:, None] * basis, (values[:, None] * rates + slopes[:, None] * basis)[known]])
+        matrix = np.hstack([np.vstack([basis, rates[known]]), -of_below[:, : count + 1 - terms]])
+        solved = np.linalg.svd(matrix / np.linalg.norm(matrix, axis=1, keepdims=True))[2][-1]
+        return cls(solved[:terms], solved[terms:], offset, size)
+
+    def __call__(self, place: float) -> float:
+        with np.errstate(all="ignore"):
+            return self.offset + self.size * chebyshev.chebval(place, self.above) / chebyshev.chebval(place, self.below)
+
+    def miss(self, place: float, value: float, slope: float) -> float:
+        rate = (self(place + 1e-6) - self(place - 1e-6)) / 2e-6
+        return float(np.fmax(abs(self(place) - value), 0.2 * abs(rate - slope)))
+
+    def poles(self, least_residue: float) -> list[float]:
+        """Those on the line, in order. One that a zero all but cancels is an artefact of the fit."""
+        roots = chebyshev.chebroots(chebyshev.chebtrim(self.below, 1e-13))
+        on_line = np.sort(roots.real[(np.abs(roots.imag) < 1e-3) & (np.abs(roots.real) < 1)])
+        rates = np.abs(chebyshev.chebval(on_line, chebyshev.chebder(self.below)))
+        return on_line[self.size * np.abs(chebyshev.chebval(on_line, self.above)) > least_residue * rates].tolist()
+
+
+def function_with_pole(problem: Subproblem, start: Floats, end: Floats, has_slopes: bool) -> int | None:
+    """The row that falls into a pole on the way from `start` to `end`; -1 for an objective that rises into one."""
+    is_watched = np.append(True, ~problem.equality)
+
+    def sample(place: float) -> Sample:
+        design = start if place == -1 else end if place == 1 else start + (end - start) * (place + 1) / 2
+        if not has_slopes:
+            objective, rows = problem.values(design)
+            return np.where(is_watched, np.append(-objective, rows), np.nan), None
+        point = linearize(problem, design)
+        slopes = np.vstack([-point.gradient, point.jacobian]) @ (end - start) / 2 if point.is_finite else np.nan
+        return np.where(is_watched, np.append(-point.objective, point.rows), np.nan), slopes * np.ones(is_watched.size)
+
+    if np.array_equal(start, end) or not np.isfinite(problem.values(end)[0]):
+        return None
+    noise = problem.noise(end)
+    levels = np.append(noise.objective, noise.rows * np.ones(problem.equality.size))
+    found = PoleSearch(sample, levels).falling_function()
+    return None if found is None else found - 1
+
+
+class ShortOfPoles:
+    """A `Subproblem` in which a design counts as a failed run if a pole lies between it and the last iterate."""
+
+    def __init__(self, problem: Subproblem, start: Floats, has_slopes: bool) -> None:
+        self._problem, self._iterate, self._has_slopes = problem, start, has_slopes
+        self.equality, self.shortfalls = problem.equality, problem.shortfalls
+        self._is_beyond = {start.tobytes(): False}
+
+    def values(self, design: Floats) -> tuple[float, Floats]:
+        key = design.tobytes()
+        if key not in self._is_beyond:
+            is_near = np.allclose(design, self._iterate, rtol=1e-3, atol=0)
+            self._is_beyond[key] = not is_near and (
+                function_with_pole(self._problem, self._iterate, design, self._has_slopes) is not None
+            )
+        return (np.nan, np.full(self.equality.size, np.nan)) if self._is_beyond[key] else self._problem.values(design)
+
+    def gradients(self, design: Floats) -> tuple[Floats, Floats]:
+        self._iterate = design
+        return self._problem.gradients(design)
+
+    def noise(self, design: Floats) -> NoiseLevels:
+        return self._problem.noise(design)
