@@ -84,7 +84,7 @@ def test_collocation_meets_its_target_by_an_independent_integration(collocated):
 
 
 def test_shooting_agrees(collocated):
-    solution, tilt, duration = dash(dm.PicardShooting(num_segments=2, nodes_per_seg=9))
+    solution, tilt, duration = dash(dm.PicardShooting(num_segments=5, nodes_per_seg=5))
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(collocated[0].objective, rel=3e-3)
     assert (tilt, duration) == pytest.approx(collocated[1:], rel=1e-2)

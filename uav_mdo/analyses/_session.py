@@ -3,7 +3,7 @@
 import logging
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol, TypeAlias
@@ -69,6 +69,7 @@ class Session:
     workers: int | None = None
     executor: Executor | None = None
     store: StorePath | None = None
+    warns: bool = True  # of what the draws move, which costs runs
 
     @property
     def who_sees(self) -> Scope:
@@ -107,7 +108,8 @@ class Session:
                     evaluator.base = evaluator.function.inputs.read()
                 evaluator.check_scatter()
                 yield evaluator
-                warn_of_draws(evaluator)
+                if self.warns:
+                    warn_of_draws(evaluator)
         finally:
             for comp in comps:
                 comp._paused = False
@@ -122,9 +124,12 @@ def evaluating(
 
 def warn_of_draws(evaluator: Evaluator) -> None:
     """After the analysis, with whatever is left of its budget."""
-    with suppress(BudgetSpentError):
-        for warning in filter(None, (equality_warning(moved_by_draws(evaluator)), *bound_warnings(evaluator, _RARE))):
-            _log.warning("%s", warning)
+    try:
+        found = [equality_warning(moved_by_draws(evaluator)), *bound_warnings(evaluator, _RARE)]
+    except BudgetSpentError:
+        found = [equality_warning(evaluator.watched, is_shown=False)]
+    for warning in filter(None, found):
+        _log.warning("%s", warning)
 
 
 def _declared(variables: ModelVariables) -> tuple[list[Declared], list[Variable]]:

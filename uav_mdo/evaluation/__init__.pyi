@@ -1,13 +1,13 @@
 from ._draw_effects import bound_warnings as bound_warnings
 from ._draw_effects import equality_warning as equality_warning
 from ._draw_effects import moved_by_draws as moved_by_draws
+from ._drawn_variables import find_random as find_random
+from ._drawn_variables import set_nominal as set_nominal
+from ._drawn_variables import set_own_means as set_own_means
 from ._estimates import Estimate as Estimate
 from ._estimates import to_estimate as to_estimate
 from ._estimates import worst_entry as worst_entry
 from ._evaluator import Evaluator as Evaluator
-from ._evaluator import find_random as find_random
-from ._evaluator import set_nominal as set_nominal
-from ._evaluator import set_own_means as set_own_means
 from ._limit_columns import LimitColumns as LimitColumns
 from ._methods import Method as Method
 from ._model_function import ModelFunction as ModelFunction

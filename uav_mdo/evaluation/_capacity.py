@@ -1,7 +1,7 @@
 """The cheap side of a model: the components that the capacity's inputs reach, run without the others."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import openmdao.api as om
@@ -14,6 +14,7 @@ from uav_mdo.evaluation._model_function import ModelFunction
 from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._solvers import iterates
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
+from uav_mdo.evaluation.scopes._chain import closure
 from uav_mdo.evaluation.scopes._runner import ScopeRunner
 from uav_mdo.evaluation.scopes._step import Step
 from uav_mdo.reliability import Capacity
@@ -67,7 +68,7 @@ class _Graph:
         for name in variables.inputs:
             self._sources.setdefault(_owner(name), set()).add(self._model.get_source(name))
         self._given = set(runner.inputs.slices)
-        needed = _closure(self._owners(runner.outputs.slices), self._feeders)
+        needed = closure(self._owners(runner.outputs.slices), self._feeders)
         self.order = [path for path in self._systems if path in needed]
         self._fed: dict[str, set[str]] = {path: set() for path in needed}
         for path in needed:
@@ -76,12 +77,12 @@ class _Graph:
 
     def reached_from(self, sources: Iterable[str]) -> set[str]:
         starts = set(sources)
-        return _closure({path for path in self.order if starts & self._sources.get(path, set())}, self._fed.__getitem__)
+        return closure({path for path in self.order if starts & self._sources.get(path, set())}, self._fed.__getitem__)
 
     def unit_of(self, path: str) -> str:
         """The smallest system that can be run to give this component's outputs: itself, or the group that solves it."""
         system = self._systems[path]
-        loop = _closure(self._fed[path], self._fed.__getitem__) & _closure(self._feeders(path), self._feeders)
+        loop = closure(self._fed[path], self._fed.__getitem__) & closure(self._feeders(path), self._feeders)
         if not loop and (isinstance(system, om.ExplicitComponent) or _solves_itself(system)):
             return path
         while path and not (iterates(self._systems[path]) and all(is_inside(member, path) for member in loop)):
@@ -109,15 +110,6 @@ def _owner(name: str) -> str:
 
 def _solves_itself(component: Component) -> bool:
     return iterates(component) or type(component).solve_nonlinear is not om.ImplicitComponent.solve_nonlinear
-
-
-def _closure(starts: set[str], neighbours: Callable[[str], set[str]]) -> set[str]:
-    found, waiting = set(starts), list(starts)
-    while waiting:
-        new = neighbours(waiting.pop()) - found
-        found |= new
-        waiting.extend(new)
-    return found
 
 
 class _PartialRunner(ProblemRunner):

@@ -25,19 +25,20 @@ def moved_by_draws(evaluator: Evaluator) -> list[Declared]:
         change = np.abs(function.value(evaluator.point_with_design_as_given(length * u)) - nominal)
         if np.isfinite(change[np.isfinite(nominal)]).all():
             break
-    is_moved = change > 1e-6 * np.abs(nominal) + (1e-7 if runner.is_iterative else 1e-11)
+    is_moved = change > 1e-6 * np.abs(nominal) + (1e-7 if runner.is_iterative else 1e-11) + 8 * function.noise.std
     entries = (function.outputs.positions(declared_variable(runner.variables, each)) for each in evaluator.watched)
     return [declared for declared, at in zip(evaluator.watched, entries, strict=True) if is_moved[at].any()]
 
 
-def equality_warning(moved: Iterable[Declared]) -> str:
+def equality_warning(moved: Iterable[Declared], *, is_shown: bool = True) -> str:
     names = [declared.name for declared in moved if declared.equals is not None]
     if not names:
         return ""
     which = f"equality {_listed(names)}, which is" if len(names) == 1 else f"equalities {_listed(names)}, which are"
     return (
-        f"The draws move the {which} met at nominal values only, so pf may be far too low. If design variables "
-        "follow each draw, as a trim angle or all the states of a trajectory do, give each with its equality, as in "
+        f"The draws {'move' if is_shown else 'may move'} the {which} met at nominal values only, "
+        "so pf may be far too low. If design variables follow each draw, as a trim angle or all the states of a "
+        "trajectory do, give each with its equality, as in "
         f"solve_for={{'<design variable>': '{names[0]}'}}; if none is meant to, give solve_for={{}}."
     )
 

@@ -70,6 +70,8 @@ def test_nothing_is_said_if_none_is_meant_to_follow_or_only_the_design_scatters(
 def test_an_analysis_warns_too_and_needs_no_trimmed_design(caplog):
     um.assess(trimmed(), WEIGHT, STRESS, "form")
     assert "equality 'trim'" in caplog.text
+    um.assess(trimmed(), WEIGHT, STRESS, "monte_carlo", max_calls=20)
+    assert "may move the equality 'trim'" in caplog.text
     caplog.clear()
     assert um.assess(trimmed(lift=3.0), WEIGHT, STRESS, "form", solve_for=TRIM).beta == pytest.approx(2.5)
     assert not caplog.text

@@ -57,7 +57,7 @@ class _Run:
 def error_process(
     cheap: DeclaredProblem, error: ModelError, seed: int, session: Session
 ) -> tuple[GaussianProcess, ErrorFit]:
-    """`session` holds the `inputs` and the `scope` that both models are run with."""
+    """`session` says how both models are run."""
     box, owners = UnitBox.of(cheap), _owners(cheap)
     scales = _scales(error.scales, owners)
     runs = _table_runs(cheap, error.runs) if error.runs is not None else []
@@ -122,7 +122,7 @@ def _accurate_runs(cheap: DeclaredProblem, model: Model, points: Floats, session
     runs = []
     for joint in box.lower + box.width * points:
         x, u = np.minimum(joint[: cheap.start.size], cheap.upper), joint[cheap.start.size :]
-        at_design = replace(session, inputs={**(session.inputs or {}), **cheap.as_inputs(x)})
+        at_design = replace(session, inputs={**(session.inputs or {}), **cheap.as_inputs(x)}, warns=False)
         try:
             with at_design.evaluating(problem, cheap.evaluator.random, [in_cheap_units]) as accurate:
                 margin, why = float(accurate.values(u[None])[0, 0]), accurate.function.last_failure

@@ -8,8 +8,9 @@ from openmdao.core.component import Component
 from openmdao.core.system import System
 
 from uav_mdo._errors import InputError
+from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
-from uav_mdo.evaluation.scopes._scope import ModelScope, owner
+from uav_mdo.evaluation.scopes._scope import ModelScope
 
 
 class Chain:
@@ -52,7 +53,7 @@ class Chain:
 
     def upstream(self, sources: Iterable[str]) -> set[str]:
         """The components that are run to give these sources."""
-        return _closure(self._owners(sources), lambda path: self._owners(self.sources[path]))
+        return closure(self._owners(sources), lambda path: self._owners(self.sources[path]))
 
     def taken_by(self, source: str) -> set[str]:
         """The source, and all that it is computed from in a draw."""
@@ -107,7 +108,7 @@ class Chain:
                     starts.add(step)
                 if (giver := self.step_of(source)) is not None:
                     takers.setdefault(giver, set()).add(step)
-        kept = _closure({step for step in starts if step is not None}, lambda step: takers.get(step, set()))
+        kept = closure({step for step in starts if step is not None}, lambda step: takers.get(step, set()))
         self._step_of = {path: step for path, step in self._step_of.items() if step in kept}
 
     def _check_pairs(self) -> None:
@@ -197,7 +198,7 @@ def _common(*paths: str) -> str:
     return next(group for group in _ancestors(owner(paths[0])) if all(is_inside(path, group) for path in paths))
 
 
-def _closure(starts: set[str], neighbours: Callable[[str], set[str]]) -> set[str]:
+def closure(starts: set[str], neighbours: Callable[[str], set[str]]) -> set[str]:
     found, waiting = set(starts), list(starts)
     while waiting:
         new = neighbours(waiting.pop()) - found

@@ -13,9 +13,10 @@ from scipy.sparse.linalg import splu
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo.evaluation import _openmdao_internals as internals
+from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._variables import ModelVariables, Packing, is_inside
 from uav_mdo.evaluation.scopes._chain import Chain
-from uav_mdo.evaluation.scopes._scope import ModelScope, owner
+from uav_mdo.evaluation.scopes._scope import ModelScope
 from uav_mdo.evaluation.scopes._unknowns import Unknowns
 
 _NONE = -1

@@ -9,12 +9,13 @@ import openmdao.api as om
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import ResourceError
+from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._runners import ProblemRunner
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
 from uav_mdo.evaluation.scopes._chain import Chain
 from uav_mdo.evaluation.scopes._linear import LinearSystem
 from uav_mdo.evaluation.scopes._newton import Newton, NoRootError
-from uav_mdo.evaluation.scopes._scope import ModelScope, owner
+from uav_mdo.evaluation.scopes._scope import ModelScope
 from uav_mdo.evaluation.scopes._step import Step
 from uav_mdo.evaluation.scopes._unknowns import Unknowns
 
@@ -51,6 +52,7 @@ class ScopeRunner(ProblemRunner):
         if not (scope.solved or chain.unsolved):  # the first step is then one of Gauss-Seidel, which needs no slopes
             self._newton.first_inverse = -np.eye(self._unknowns.size)
         self._slopes_have_served = self._use_differences = False
+        self._first_root: Floats | None = None  # the last run may have left its loops far out
         self._error_at_start: Exception | None = None
 
     def run(self, point: Floats) -> Floats:
@@ -133,7 +135,7 @@ class ScopeRunner(ProblemRunner):
             except Exception:  # the model's partials are singular here, or cannot be computed
                 pass
         with suppress(np.linalg.LinAlgError):
-            inverse = np.linalg.inv(self._differences(values, residuals))
+            inverse = np.linalg.inv(self._differences(values, residuals)).astype(float)
             return inverse if np.isfinite(inverse).all() else None
         return None
 
@@ -151,8 +153,11 @@ class ScopeRunner(ProblemRunner):
         """The model's partials may be missing or wrong, so until they have found a root, differences get a try too."""
         start = self._start = np.nan_to_num(self._unknowns.read(), nan=1.0)
         self._error_at_start, self._took_slopes = None, False
-        if self._find_root(start):
+        is_designed = np.arange(start.size) < self._unknowns.designed
+        cold = start if self._first_root is None else np.where(is_designed, start, self._first_root)
+        if self._find_root(start) or (not np.array_equal(cold, start) and self._find_root(cold)):
             self._slopes_have_served |= self._took_slopes
+            self._first_root = self._unknowns.read() if self._first_root is None else self._first_root
             return
         if self.has_derivatives and not (self._slopes_have_served or self._use_differences):
             self._newton.first_inverse, self._use_differences = None, True

@@ -11,6 +11,7 @@ from openmdao.core.system import System
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.evaluation._openmdao_internals import Declared, read_declared
+from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._variables import ModelVariables, Variable, is_inside
 
 Names: TypeAlias = str | Sequence[str]
@@ -134,11 +135,6 @@ class Scope:
         return found
 
 
-def owner(name: str) -> str:
-    """The path of the system that has this variable or subsystem."""
-    return name.rpartition(".")[0]
-
-
 def overlap(first: Variable, second: Variable) -> bool:
     return first.source == second.source and bool(np.isin(first.indices, second.indices).any())
 
@@ -200,7 +196,7 @@ def _pairs(
     for declared in _named(variables, names, declared_equalities(model), "equality", "add_constraint(equals=...)"):
         variable = declared_variable(variables, declared)
         equalities[declared.name] = Equality(
-            variable, np.broadcast_to(np.ravel(declared.equals), variable.indices.shape)
+            variable, np.broadcast_to(np.asarray(declared.equals), variable.indices.shape)
         )
     unknowns, equations = (
         {name: each.variable.indices.size for name, each in table.items()} for table in (solved, equalities)
@@ -222,7 +218,7 @@ def _named(
     variables: ModelVariables, names: Iterable[str], table: Mapping[str, Declared], kind: str, how: str
 ) -> list[Declared]:
     """Each by its alias or the name that it was declared with; or else all that are declared on that variable."""
-    found = {}
+    found: dict[str, Declared] = {}
     for name in names:
         matches = [table[name]] if name in table else _declared_on(variables, name, table)
         if not matches:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
+from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._variables import ModelVariables
 from uav_mdo.evaluation.scopes._chain import Chain
-from uav_mdo.evaluation.scopes._scope import ModelScope, owner
+from uav_mdo.evaluation.scopes._scope import ModelScope
 
 
 class Unknowns:

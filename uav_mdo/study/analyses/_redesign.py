@@ -174,7 +174,7 @@ def _analyse(settings: Redesign, request: Request) -> Entry:
         raise InputError("a redesign optimises, so the study needs 'design', and 'minimize' or 'maximize'")
     if not isinstance(limit, Limit) or limit.pf is None:
         raise request.source.error(("limit",), "a test measures one output: name a plain limit that has a target")
-    problem, scope = _problem(request, limit)
+    study, (problem, scope) = request.plan.study, _problem(request, limit)
     scales, drawn = _scales_of(problem, limit, request), {name: request.units[name] for name in request.random}
     error = _model_error(request, settings.error, limit, scales)
     options = epistemic.RedesignOptions(
@@ -184,7 +184,7 @@ def _analyse(settings: Redesign, request: Request) -> Entry:
         seed=request.seed,
     )
     plan = plan_redesign(
-        problem, request.random, limit, error, options, **who_sees_draws(request.plan) | {"scope": scope}
+        problem, request.random, limit, error, options, scope=scope, hold=study.hold, solve_for=study.solve_for
     )
     problem.cleanup()
     result: Entry = {"limit": limit.name, "tested": _tested(limit), "units": si_units(scales.tested)}
