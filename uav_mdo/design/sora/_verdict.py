@@ -42,6 +42,8 @@ def why_nothing_runs(loop: Loop) -> str:
 
 
 def _remarks(evidence: Evidence) -> Iterator[str]:
+    failed = [check for check in evidence.checks if check.sampled is not None and check.sampled.failures]
+    yield from (f"For '{check.target.label}', {check.sampled.failures}." for check in failed[:3] if check.sampled)
     model = evidence.loop.model
     if model.is_noisy and (evidence.loop.step.status == "swamped" or np.any(_noise_in_play(evidence.loop) > _NOTED)):
         name, std = model.noisiest_output()
