@@ -163,3 +163,13 @@ def test_inputs_copied_from_the_reference_calibration_warn():
     copied = {"data:propeller:coaxial_loss": 0, "data:airframe:drag_coefficient": 0.5}
     problem = run(sizing(), inputs={**copied, "data:motor:reference:resistance": 0.03})
     assert any("undo the fit" in text for text in result_warnings(problem))
+
+
+@pytest.mark.slow
+def test_the_longest_range_is_set_by_the_mass_allowed():
+    group = sizing()
+    group.add_design_problem(objective="range")
+    problem = set_up(group, inputs={"data:sizing:max_mass": 25.0}, driver=um.SORADriver())
+    assert optimise(problem) == "optimal"
+    assert value(problem, MASS) == pytest.approx(25.0, rel=1e-3)
+    assert value(sized({RANGE: value(problem, RANGE)}), MASS) == pytest.approx(25.0, rel=1e-2)
