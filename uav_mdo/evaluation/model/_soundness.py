@@ -119,12 +119,12 @@ class Soundness:
             flaw = self._try(settings)
             if flaw is None or flaw.mend:
                 break
-            if flaw.is_slight:
-                self._refine(flaw.settings)
-                return None
             self._forget_slopes()
             if sum(part.mute_unneeded() for part in self._parts):
                 reset()
+            elif flaw.is_slight:
+                self._refine(flaw.settings)
+                return None
             elif flaw.error < 0.99 * least:
                 least, settings = flaw.error, flaw.settings
             else:
