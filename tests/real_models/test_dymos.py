@@ -88,6 +88,7 @@ def test_shooting_agrees(collocated):
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(collocated[0].objective, rel=3e-3)
     assert (tilt, duration) == pytest.approx(collocated[1:], rel=1e-2)
+    assert solution.deterministic.objective == pytest.approx(collocated[0].deterministic.objective, rel=1e-3)
     assert integrated_pf(tilt, duration) == pytest.approx(PF, rel=0.15)
 
 

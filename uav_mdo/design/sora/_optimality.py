@@ -38,9 +38,8 @@ def balance(points: list[Linearized], equality: np.ndarray, box: Box, within: fl
     normals = (here.jacobian[equality] * scale / row_scales[equality, None])[:, box.upper > box.lower]
     held = np.flatnonzero(equality)[independent_rows(normals, here.blur(scale, equality))]
     is_near = here.rows <= np.maximum(within * row_scales, 6 * here.noise.rows)
-    active = np.concatenate([np.flatnonzero(is_near & ~equality), held])
-    rows = np.concatenate([active, held])
-    signs = np.where(np.arange(rows.size) < active.size, 1.0, -1.0) / row_scales[rows]
+    rows = np.flatnonzero(is_near & ~equality)
+    signs = 1 / row_scales[rows]
     at_lower, at_upper = (room <= FEASIBLE * scale for room in (here.design - box.lower, box.upper - here.design))
     bounds = np.hstack([np.eye(scale.size)[:, at_lower], -np.eye(scale.size)[:, at_upper]])
     size = max(np.linalg.norm(point.gradient * scale) for point in points) or 1.0
@@ -48,11 +47,16 @@ def balance(points: list[Linearized], equality: np.ndarray, box: Box, within: fl
     normals = np.hstack([(signs[:, None] * point.jacobian[rows] * scale).T for point in points])
     matrix = np.hstack([gradients, -normals, -bounds])
     shares_sum = np.where(np.arange(matrix.shape[1]) < len(points), 1.0, 0.0)
+    # An equality pulls either way. As two opposed columns, it could take weights so large as to round any force away.
+    free = (here.jacobian[held] * scale / row_scales[held, None]).T
+    of_equalities = np.linalg.lstsq(free, matrix, rcond=None)[0]
+    matrix = matrix - free @ of_equalities
     solved = nnls(np.vstack([matrix, shares_sum]), np.eye(scale.size + 1)[-1], maxiter=100 * matrix.shape[1])[0]
     solved *= size / solved[: len(points)].sum()
     of_normals, of_bounds = np.split(solved[len(points) :], [normals.shape[1]])
     multipliers = np.zeros(here.rows.size)
     np.add.at(multipliers, rows, signs * of_normals.reshape(len(points), rows.size).sum(axis=0))
+    multipliers[held] = of_equalities @ solved / row_scales[held]
     return KKTBalance(float(np.linalg.norm(matrix @ solved)), multipliers, bounds @ of_bounds)
 
 
