@@ -16,6 +16,7 @@ from openmdao.core.constants import _SetupStatus
 from openmdao.core.driver import Driver, DriverResult, SaveOptResult
 from openmdao.core.system import System
 from openmdao.core.total_jac import _TotalJacInfo
+from openmdao.utils.coloring import compute_total_coloring
 from openmdao.vectors.vector import Vector
 
 from uav_mdo._arrays import Floats, Indices
@@ -153,6 +154,22 @@ def report_by_default(name: str) -> None:
         _default_reports.append(name)
 
 
+def _declared_colouring(problem: om.Problem, of: list[str], wrt: list[str]) -> Any:
+    """What `declare_coloring` asks for, on our variables: the driver's own leave out the limits and random inputs."""
+    declared = problem.driver._coloring_info
+    if not declared.dynamic:
+        return False
+    own = copy.copy(declared)
+    own.dynamic = False
+    own.coloring = compute_total_coloring(
+        problem, of=of, wrt=wrt, num_full_jacs=declared.num_full_jacs, tol=declared.tol, orders=declared.orders
+    )
+    sizes = problem.model._var_allprocs_abs2meta["output"]
+    shape = tuple(sum(sizes[name]["size"] for name in names) for names in (of, wrt))
+    # A name that the driver has declared with indices is coloured on those entries alone, which would not fit.
+    return own if own.coloring is not None and tuple(own.coloring._shape) == shape else False
+
+
 class TotalJacobian:
     """Total derivatives between whole variables, unscaled. `compute_totals` rebuilds this object on every call."""
 
@@ -161,7 +178,10 @@ class TotalJacobian:
         # Or OpenMDAO would decide from our variables which of the user's components an optimiser may skip.
         kept, settings["group_by_pre_opt_post"] = settings["group_by_pre_opt_post"], False
         try:
-            self._info = _TotalJacInfo(problem, list(of), list(wrt), "array", driver_scaling=False, driver=False)
+            colouring = _declared_colouring(problem, list(of), list(wrt))
+            self._info = _TotalJacInfo(
+                problem, list(of), list(wrt), "array", driver_scaling=False, coloring_info=colouring, driver=False
+            )
         finally:
             settings["group_by_pre_opt_post"] = kept
 

@@ -25,7 +25,7 @@ def branches_met(model: DesignModel, shifted: ShiftedProblem, step: Step) -> lis
 
 
 def _directions(model: DesignModel, shifted: ShiftedProblem, step: Step) -> Iterator[Branch]:
-    for number, designs in step.branches.items():
+    for number, designs in (step.branches or {}).items():
         row = shifted.rows[number - shifted.first_row] if number >= shifted.first_row else None
         if row is None or row.target.tangent or row.target.requirement.index <= 0 or not row.target.evaluator.dimension:
             continue

@@ -28,6 +28,7 @@ class KinkOptimum:
     at: Linearized
     balance: KKTBalance
     branches: dict[int, list[Floats]]
+    is_on_kink: bool
 
 
 @dataclass(frozen=True)
@@ -204,4 +205,6 @@ class BundleRun:
             row: [found.planes[plane].design for plane in np.flatnonzero(weights[:, row] > 0)]
             for row in np.flatnonzero(np.count_nonzero(weights > 0, axis=0) > 1).tolist()
         }
-        return KinkOptimum(self.centre, KKTBalance(0.0, multipliers, np.zeros(self._scale.size)), branches)
+        used = [plane for plane, weight in zip(found.planes, found.weights, strict=True) if weight.any()]
+        is_on_kink = any(has_kink(plane, used[:k], self._box, -self._sizes[0]) for k, plane in enumerate(used))
+        return KinkOptimum(self.centre, KKTBalance(0.0, multipliers, np.zeros(self._scale.size)), branches, is_on_kink)

@@ -1,6 +1,6 @@
 """One deterministic optimisation. SLSQP's own verdict is never taken on trust."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,7 @@ _BUNDLE_RUNS = 2
 _ROUNDS_BEFORE_BUNDLE = 5
 BALANCED = 1e-4  # the part of the objective's slope that an optimum may leave unbalanced
 _SWAMPED = 0.1  # the part of it that noise may hide
+_MOST_NOISE = 3e-3  # of the objective
 _ROUGH = 0.1  # the part of its first violation that a rough step may leave
 _NEARLY_THERE = 1e-4
 _FAR_OUTSIDE = 0.1
@@ -32,7 +33,7 @@ class Step:
     at: Linearized
     balance: KKTBalance
     tolerances: Floats
-    branches: dict[int, list[Floats]] = field(default_factory=dict)  # as in `KinkOptimum`
+    branches: dict[int, list[Floats]] | None = None  # those of a `KinkOptimum`
 
 
 class DesignStep:
@@ -74,7 +75,10 @@ class DesignStep:
                 if other.is_finite and self._is_feasible(other := self._restore(other)):
                     step = self._solve(other)
                     break
-        self._curvature.is_kinked = self._met_kink and step.balance.residual == 0
+        if step.status == "optimal" and (noise := self._noise(step.at)):
+            size = max(abs(step.at.objective), 0.05 * self._steepness_near(step.at))
+            step = replace(step, status="swamped") if noise > _MOST_NOISE * size else step
+        self._curvature.is_kinked = self._met_kink and step.branches is not None
         return step
 
     def _first_that_runs(self, start: Floats) -> Linearized | None:
@@ -161,7 +165,7 @@ class DesignStep:
         found = BundleRun(self._problem, self._box, here, self._is_feasible).minimize()
         if found is None:
             return None
-        self._met_kink = True
+        self._met_kink = found.is_on_kink
         return Step("optimal", found.at, found.balance, self._tolerances(found.at), found.branches)
 
     def _note(self, point: Linearized) -> None:

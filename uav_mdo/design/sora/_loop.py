@@ -19,7 +19,7 @@ from uav_mdo.design.sora._branches import branches_met, hold_branches
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._design_step import BALANCED, DesignStep, Step
 from uav_mdo.design.sora._optimality import Curvature
-from uav_mdo.design.sora._poles import ShortOfPoles, function_with_pole
+from uav_mdo.design.sora._pole_watch import PoleWatch, unsearched
 from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Tangent, Target, run_ahead
 from uav_mdo.reliability import Requirement, TargetPoint
 
@@ -51,10 +51,9 @@ class Loop:
         self.deterministic: Cycle | None = None
         self.shifted = ShiftedProblem(model, targets)
         self.tolerance = BALANCED
-        self.pole = ""  # what has one between the start and a design that was reached; steps then stop short of poles
+        self.pole = PoleWatch(model)
         self._curvature = Curvature()
         self._noise_measured_at = self.design
-        self._safe_design: Floats | None = None
         self._rechecks = _RECHECKS
 
     @property
@@ -66,9 +65,11 @@ class Loop:
         while True:
             needs_cycles = self.start()
             settled = not needs_cycles or self.converge()
-            if self.pole or not self.crossed_a_pole(settled):
+            # A target point that is past a pole shows as trouble in the cycles.
+            is_calm = settled and self.step.status == "optimal" and all(t.requirement.converged for t in self.targets)
+            if self.pole.found or not self.pole.is_crossed(self.design, self.targets, needs_cycles and not is_calm):
                 return needs_cycles, settled
-            self.go_back()
+            self._go_back()
 
     def start(self) -> bool:
         """Cycle 0: the deterministic design, at nominal values. True if that leaves cycles to be run."""
@@ -89,8 +90,8 @@ class Loop:
             self._hold_new_branches()
         self._report()
         self.deterministic = self.history[-1] if self.step.status == "optimal" else None
-        if self.pole and self.is_random and not hopeless:  # target points of the deterministic design may be past it
-            self.go_back()
+        if self.pole.found and self.is_random and not hopeless:  # this design's target points may be past it
+            self._go_back()
             self._search(self.targets)
         for target in self.targets:
             if target.setting.size and not hopeless:
@@ -102,8 +103,8 @@ class Loop:
         last_drifts: dict[Target, float] = {}
         search_box = False
         for cycle in range(self.max_cycles):
-            if self.pole:
-                self._back_off_from_poles()
+            if self.pole.found:
+                self.design = self.pole.next_start(self.design, self.targets)
             was_infeasible = self.step.status == "infeasible"
             rough = cycle < min(_ROUGH_CYCLES, self.max_cycles - 2)
             self._take_step(rough=rough, restore_first=was_infeasible, search_box=search_box)
@@ -137,9 +138,9 @@ class Loop:
     def _take_step(self, **how: bool) -> None:
         def step_from(design: Floats) -> Step | None:
             self.shifted = ShiftedProblem(self.model, self.targets)
-            problem = ShortOfPoles(self.shifted, design, self._has_slopes) if self.pole else self.shifted
+            problem = self.pole.guarded(self.shifted, design)
             step = DesignStep(problem, self.model.box, self._curvature, self.tolerance)
-            return step.take(design, **how) if not self.pole else step.with_no_kinks().take(design, **how)
+            return (step.with_no_kinks() if self.pole.found else step).take(design, **how)
 
         step = step_from(self.design)
         if step is None:
@@ -156,7 +157,7 @@ class Loop:
 
     def _zooms(self, step: Step) -> bool:
         """Cutting planes leave a variable a hair above its bound, which says nothing of its scale."""
-        return not self._curvature.is_kinked and self.model.box.zoom(step.at.design, _held_variables(step))
+        return step.branches is None and self.model.box.zoom(step.at.design, _held_variables(step))
 
     def _hold_new_branches(self) -> bool:
         branches = branches_met(self.model, self.shifted, self.step)
@@ -166,55 +167,11 @@ class Loop:
         self._curvature.is_kinked = False
         return True
 
-    @property
-    def _has_slopes(self) -> bool:
-        """Whether gradients cost no runs."""
-        functions = (self.model.host, *(block.evaluator.function for block in self.model.blocks))
-        return not any(function.differenced.any() for function in functions)
-
-    def crossed_a_pole(self, settled: bool) -> bool:
-        """Look between the start and the design, at nominal values. A target point that is past a pole unsettles."""
-        fresh = [
-            replace(t, requirement=Requirement(t.requirement.columns, 0.0), cuts=[], tangent=None) for t in self.targets
-        ]
-        is_troubled = (
-            not settled or self.step.status != "optimal" or not all(t.requirement.converged for t in self.targets)
-        )
-        for targets in (fresh, self.targets) if is_troubled and self.is_random else (fresh,):
-            problem = ShiftedProblem(self.model, targets)
-            with self.model.unrecorded():
-                row = function_with_pole(problem, self.model.box.start, self.design, self._has_slopes)
-            if row is not None:
-                names = [*self.model.row_names, *(each.target.label for each in problem.rows)]
-                self.pole = "the objective" if row < 0 else f"'{names[row]}'"
-                break
-        self.model.move_to(self.design)
-        return bool(self.pole)
-
-    def _back_off_from_poles(self) -> None:
-        """A search that falls into a pole finds too steep a slope to move the design by. So the point at the full
-        radius in that direction is held, and the next step starts from the last design that was safe."""
-        points = [(target, k, p) for target in self.targets for k, p in enumerate(target.requirement.points)]
-        if all(point.converged and point.value >= 0 for _, _, point in points):
-            self._safe_design = self.design
-        fallen = [(target, k, p) for target, k, p in points if not p.converged and p.value < 0 < p.slope]
-        if self._safe_design is None or not fallen:
-            return
-        normals = [target.evaluator.gradient(point.u)[target.requirement.columns[k]] for target, k, point in fallen]
-        self.design = self._safe_design
-        self.model.move_to(self.design)
-        for (target, k, _), normal in zip(fallen, normals, strict=True):
-            column, index = target.requirement.columns[k], target.requirement.index
-            u = -index * normal / np.linalg.norm(normal)
-            value, slope = target.evaluator.value(u)[column], np.linalg.norm(target.evaluator.gradient(u)[column])
-            target.requirement.points[k] = TargetPoint(u, index, float(value), float(slope), converged=False)
-
-    def go_back(self) -> None:
+    def _go_back(self) -> None:
         """To the start, with nothing known of the targets."""
         self.design, self._curvature = self.model.box.start, Curvature()
         for target in self.targets:
-            target.requirement = Requirement(tuple(dict.fromkeys(target.requirement.columns)), target.requirement.index)
-            target.cuts, target.tangent = [], None
+            target.requirement, target.cuts, target.tangent = unsearched(target), [], None
         self.model.move_to(self.design)
 
     def _noise_differs(self, step: Step) -> bool:

@@ -48,7 +48,7 @@ def _remarks(evidence: Evidence) -> Iterator[str]:
     if model.is_noisy and (evidence.loop.step.status == "swamped" or np.any(_noise_in_play(evidence.loop) > _NOTED)):
         name, std = model.noisiest_output()
         yield f"The model has numerical noise, about {std:.1g} in '{name}'; steps and tolerances were fitted to it."
-    if pole := evidence.loop.pole:
+    if pole := evidence.loop.pole.found:
         yield f"There is a pole in {pole}; the design was kept on the start's side of it."
     if steady := _active_with_no_scatter(evidence):
         yield f"FORM finds no random input that moves {', '.join(steady[:4])}, which is held as a plain constraint."
