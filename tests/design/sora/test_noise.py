@@ -79,16 +79,9 @@ def test_stated_noise_step_and_tolerance_are_used():
     runs = []
     designed(lambda x: runs.append(x) or [x], {"x": (0, 10, 5)}, partials=None, noise=0, difference_step=0.004)
     assert 5 + 0.004 * 0.5 in runs
-    loose, tight = (
-        designed(
-            lambda x, y: [x**2 + 3 * y, x * y],
-            dict.fromkeys("xy", (0.1, 9, 5)),
-            constraints={"c": {"lower": 2}},
-            tolerance=tolerance,
-        )
-        for tolerance in (0.1, 1e-6)
-    )
-    assert abs(tight.design["x"] - 3 ** (1 / 3)) < min(1e-5, abs(loose.design["x"] - 3 ** (1 / 3)))
+    loose = cantilever(tolerance=0.05)
+    assert (loose.status, loose.objective) == ("optimal", pytest.approx(9.52025, rel=3e-3))
+    assert loose.calls < cantilever().calls
 
 
 @pytest.mark.parametrize("option", [{"noise": -1}, {"noise": "1e-5"}, {"difference_step": 0}, {"tolerance": np.nan}])

@@ -39,6 +39,7 @@ class Step:
 class DesignStep:
     def __init__(self, problem: Subproblem, box: Box, curvature: Curvature, tolerance: float = BALANCED) -> None:
         self._problem, self._box, self._curvature, self._tolerance = problem, box, curvature, tolerance
+        self._looser = max(1.0, tolerance / BALANCED)  # the user's tolerance loosens every test alike
         self._visited: list[Linearized] = []
         self._rough = self._steepest = 0.0
         self._met_kink, self._bundle_runs = curvature.is_kinked, _BUNDLE_RUNS
@@ -93,7 +94,7 @@ class DesignStep:
         return point.row_scales(self._box.scale(point.design))
 
     def _tolerances(self, point: Linearized) -> Floats:
-        return np.maximum(FEASIBLE * self._row_scales(point), 3 * point.noise.rows)
+        return np.maximum(self._looser * FEASIBLE * self._row_scales(point), 3 * point.noise.rows)
 
     def _distance_outside(self, point: Linearized) -> float:
         return float((violations(point.rows, self._problem.equality) / self._row_scales(point)).max(initial=0))
@@ -242,9 +243,10 @@ class DesignStep:
 
     def _accepted(self, point: Linearized) -> Step | None:
         outside, steepness = self._distance_outside(point), self._box.steepness(point)
-        is_clear = (-point.rows <= self._problem.shortfalls + 3 * point.noise.rows).all()
+        is_clear = (-point.rows <= self._looser * self._problem.shortfalls + 3 * point.noise.rows).all()
         if is_clear and self._is_feasible(point):
-            allowed, blur = self._tolerance * steepness, self._blur(point, 1)
+            allowed = self._tolerance * (self._steepness_near(point) if self._looser > 1 else steepness)
+            blur = self._blur(point, 1)
             if 0 < blur <= _SWAMPED * self._steepness_near(point):
                 allowed = max(allowed, blur)
             if step := self._optimal(point, allowed):
@@ -287,7 +289,7 @@ class DesignStep:
             other for other in self._visited[-50:] if 0 < np.abs((other.design - point.design) / scale).max() < 3e-5
         ]
         for points in ([point], [point, *close]) if close else ([point],):
-            found = balance(points, self._problem.equality, self._box)
+            found = balance(points, self._problem.equality, self._box, within=10 * self._looser * FEASIBLE)
             if found.residual <= allowed:
                 return Step("optimal", point, found, self._tolerances(point))
         return None
