@@ -165,7 +165,8 @@ def openmdao_solves(wiring):
     problem = om.Problem(reports=False)
     problem.model.add_subsystem("model", build(wiring), promotes=["*"])
     try:
-        problem.setup().run_model()
+        with np.errstate(invalid="ignore"):
+            problem.setup().run_model()
     except (om.AnalysisError, RuntimeError, ValueError):
         return False
     return np.isclose(problem.get_val("weighed", units="kg").item(), mass_at(PAYLOAD), rtol=1e-3)
