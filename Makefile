@@ -6,7 +6,7 @@ FASTOAD_VENV ?= .venv-fastoad
 # The tests that lean most on OpenMDAO, which are worth running on both its versions.
 ON_BOTH := tests/evaluation tests/design tests/analyses/test_assess.py tests/vehicle/test_components.py tests/fastoad_plugin
 
-.PHONY: run test test-slow test-real-models test-fastoad test-lowest lint docs bench
+.PHONY: run test test-slow test-real-models test-fastoad test-cs25 test-lowest lint docs bench
 
 run: $(VENV)/.run
 	$(BIN)/uav-mdo run quadrotor
@@ -23,6 +23,10 @@ test-real-models: $(VENV)/.real-models
 test-fastoad: $(FASTOAD_VENV)/.test
 	UAV_MDO_NEED_FASTOAD=1 $(FASTOAD_VENV)/bin/pytest -q -n auto $(ON_BOTH)
 	UAV_MDO_NEED_FASTOAD=1 $(FASTOAD_VENV)/bin/pytest -q -n auto -m slow tests/fastoad_plugin
+
+test-cs25: $(FASTOAD_VENV)/.test
+	$(FASTOAD_VENV)/bin/python -m pip install -q "fast-oad-cs25==0.9.1"
+	$(FASTOAD_VENV)/bin/pytest -q -m slow tests/real_models/test_cs25.py
 
 test-lowest: $(VENV)/.test
 	pins=$$($(BIN)/python .ci/lowest.py) && .ci/main_job.sh $$pins
