@@ -86,9 +86,12 @@ class Crossing:
         others = [other for other in self.runs if isfinite(other[1]) and abs(other[0] - t) > _SHORTEST_SECANT]
         other = min(others, key=lambda other: abs(other[0] - t), default=None)
         bend = self.bend
-        if not isfinite(rate):
-            rate = self.rate if other is None else (other[1] - margin) / (other[0] - t) - bend * (other[0] - t) / 2
-            self.turns |= not self.is_wall and rate > 0 and abs(margin) < 1
+        if not isfinite(rate) and other is None:
+            rate = self.rate
+        elif not isfinite(rate) and other is not None:
+            secant = (other[1] - margin) / (other[0] - t)
+            rate = min(secant - bend * (other[0] - t) / 2, secant / 2) if secant < 0 else 0.0
+            self.turns |= not self.is_wall and secant > 0 and abs(margin) < 1
         elif other is not None and isfinite(other[2]):
             bend = (other[2] - rate) / (other[0] - t)
         if not rate < -1e-9:

@@ -34,9 +34,19 @@ class Fit:
     """A margin over its slope: the tangent plane, a cubic in each input, and with few inputs their products.
 
     A fit that `is_wall` stands for a jump or for the edge of the model's range, and learns only where lines cross it.
+    The plane of one that `is_guess` comes from a surrogate, and not from a run.
     """
 
-    def __init__(self, column: int, centre: Floats, value: float, gradient: Floats, *, is_wall: bool = False) -> None:
+    def __init__(
+        self,
+        column: int,
+        centre: Floats,
+        value: float,
+        gradient: Floats,
+        *,
+        is_wall: bool = False,
+        is_guess: bool = False,
+    ) -> None:
         n = len(centre)
         self.column, self.centre, self.is_wall = column, centre, is_wall
         self.slope = float(np.linalg.norm(gradient))
@@ -46,7 +56,7 @@ class Fit:
         self._constant, self._powers = 0.0, np.zeros((3, n))
         self._products = np.zeros((n, n)) if n <= _MOST_INPUTS_WITH_PRODUCTS else None
         self._is_current = True
-        if not is_wall:
+        if not (is_wall or is_guess):
             self.learn(centre[None], np.array([value]), gradient[None])
 
     def inherit(self, earlier: "Fit") -> None:

@@ -13,6 +13,7 @@ from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import BudgetSpentError, Event
 from uav_mdo.reliability._probability import Probability, index_of
 from uav_mdo.reliability._tally import BUDGET_SPENT, ROUGHEST_COV, no_answer
+from uav_mdo.reliability.lines._by_surrogate import planes_by_surrogate
 from uav_mdo.reliability.lines._family import Family, families_of
 from uav_mdo.reliability.lines._fit import Fit
 from uav_mdo.reliability.lines._guard import (
@@ -34,6 +35,7 @@ _CAVEAT = "the interval holds for the failure regions found; method='auto' searc
 _MEDIAN_FAILS = "the limit fails with every input at its median"
 _FARTHEST_PROBE = 9.0
 _LEAST_REACH = 0.75  # of the probes, past the index that sampling gives
+_DEAR_GRADIENTS = range(25, 46)  # with fewer inputs a search costs less, and with more the surrogate is lost
 _WIDE_DRAWS = 8
 
 
@@ -194,7 +196,12 @@ class _Survey:
 
 def _first_planes(job: Job, question: Question, state: LimitState, found: list[Fit]) -> list[Fit]:
     if question.starts is None:
-        return search_from_origin(job, state.columns, found)
+        # A surrogate serves one event, so it does not pay where the entries of an array share their searches.
+        may_learn = job.gradient_cost > 0 and job.columns == state.columns
+        if may_learn and job.gradient_cost in _DEAR_GRADIENTS:
+            return planes_by_surrogate(job, state.event) or search_from_origin(job, state.columns, found)
+        fits = search_from_origin(job, state.columns, found)
+        return fits or (planes_by_surrogate(job, state.event) if may_learn else [])
     fits = [fit for column, u in question.starts if (fit := plane_at(job, column, u))]
     for column, u in question.earlier.regions_within(_FARTHEST_PROBE) if question.earlier else ():
         is_held = any(fit.column == column and fit.normal @ u > 0.9 * np.linalg.norm(u) for fit in fits)
