@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from math import inf, isfinite, nan
 
 # The longest last step that is taken on trust, with the model's slope and with the fit's; and the finest bracket.
-_NEWTON_STEP, _BLIND_STEP, _BRACKET = 0.15, 0.05, 0.04
+_NEWTON_STEP, _BLIND_STEP, _BRACKET = 0.15, 0.05, 0.025
 _AGREEMENT = 0.01
 _SHORTEST_SECANT = 0.02
-_MOST_RUNS = 12
+_JUMP = 6.0  # times the slope at the design point
+_MOST_RUNS = 14
 
 
 @dataclass
@@ -15,6 +16,7 @@ class Crossing:
     """The search of one line between `start` and `end`. `wanted` is where to run next, until `root` is known.
 
     `rate` and `bend` are the fit's first and second derivatives at its own root. `fineness` scales the tolerances.
+    A bracket is cut at `split`, which differs from line to line so that the errors at a jump average out.
     """
 
     start: float
@@ -24,6 +26,7 @@ class Crossing:
     bend: float
     is_wall: bool
     fineness: float
+    split: float
     root: float | None = None  # infinite if the line is safe throughout
     turns: bool = False
     runs: list[tuple[float, float, float]] = field(default_factory=list)  # t, the margin and its rate
@@ -61,8 +64,8 @@ class Crossing:
             self.root, self.turns = (low + high) / 2, True
         elif safe and failing:
             edge = 0.1 * (high - low)
-            is_useful = is_inside and self._own_runs % 4 != 3
-            self.wanted = min(max(guess, low + edge), high - edge) if is_useful else (low + high) / 2
+            is_useful = is_inside and self._own_runs % 4 != 3 and not (len(ends) == 2 and _is_jump(*ends))
+            self.wanted = min(max(guess, low + edge), high - edge) if is_useful else low + self.split * (high - low)
         else:
             stride = (0.15 if self.is_wall else 1.0) * 2 ** max(self._own_runs - 1, 0)
             reach = 2 * stride if is_inside and not self.is_wall else stride
@@ -76,6 +79,8 @@ class Crossing:
             agrees = len(guesses) == 2 and abs(guesses[0] - guesses[1]) < _AGREEMENT * self.fineness
             return agrees or step < _NEWTON_STEP * self.fineness**0.5
         has_secant = sum(isfinite(run[1]) for run in self.runs) > 1
+        if len(ends) == 2 and _is_jump(*ends):
+            return False
         if len(ends) == 2 and 0.7 < (ends[0][1] - ends[1][1]) / (t - ends[1][0]) / self.rate < 1.4:
             return step * abs(guesses[0] - ends[1][0]) < 0.04 * self.fineness or step < _BLIND_STEP * self.fineness
         return step < _BLIND_STEP * self.fineness and (has_secant or not self.is_wall)
@@ -103,3 +108,7 @@ class Crossing:
 def _has_slope(run: tuple[float, float, float]) -> bool:
     """A margin of exactly zero may be a shelf, as in a table or after rounding, and not the surface."""
     return isfinite(run[1]) and (run[1] != 0 or run[2] < 0)
+
+
+def _is_jump(one: tuple[float, float, float], other: tuple[float, float, float]) -> bool:
+    return abs(one[1] - other[1]) > _JUMP * abs(one[0] - other[0])

@@ -127,7 +127,7 @@ class Family:
                 tally.add(Batch(np.array(scores), float(blocks.var(ddof=1)) / len(blocks)))
 
     def _line(self, forecasts: dict[LimitState, list[Forecast]], region: int, place: int) -> _Line:
-        crossings = {}
+        crossings, split = {}, self._job.rng.uniform(0.35, 0.65)
         for state, own in forecasts.items():
             forecast = own[region]
             start, end = float(forecast.starts[place]), forecast.end
@@ -139,6 +139,7 @@ class Family:
                 float(forecast.bends[place]),
                 state.regions[region].is_wall,
                 self.tallies[state].fineness,
+                split,
                 root=np.inf if start >= end else None,
             )
         return _Line(region, place, forecast.pool.feet[place], crossings)
