@@ -105,7 +105,8 @@ class Corrector:
                 sampled_beta, 1
             ):
                 gain = (sampled_beta - beta_before) / (reached - reached_before)
-        self._earlier[target] = (reached, sampled_beta, gain)
+        if not regions:  # the next cycles may yet find that a region is no more than a bulge
+            self._earlier[target] = (reached, sampled_beta, gain)
         if gain < 0.05 and abs(shortfall) > 0.1:
             return False  # the failures come from somewhere that this index does not reach
         loop.retarget(target, reached + shortfall / float(np.clip(gain, 0.3, 2.0)))

@@ -10,8 +10,7 @@ from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import BudgetSpentError, Event
 from uav_mdo.reliability.learning._active import LearningOptions, active
 from uav_mdo.reliability.learning._event_surrogate import EventSurrogate
-from uav_mdo.reliability.learning._learning_space import Runs
-from uav_mdo.reliability.learning._learning_space import Space
+from uav_mdo.reliability.learning._learning_space import Runs, Space
 from uav_mdo.reliability.lines._fit import Fit
 from uav_mdo.reliability.search._regions import find_regions
 

@@ -13,7 +13,8 @@ from uav_mdo.reliability.lines._crossing import Crossing
 from uav_mdo.reliability.lines._limit_state import LimitState, Region
 from uav_mdo.reliability.lines._pool import Forecast
 
-_FEWEST_POINTS = 5
+_FEWEST_POINTS = 3
+_ERROR_OF_A_PLANE = 0.1
 _RIDGES = (1e-3, 1e-2, 1e-1, 1.0, 1e3)
 _NEAR_ROOT = 0.3
 
@@ -42,7 +43,7 @@ class Surface:
     def gradient(
         self, state: LimitState, of_margins: Callable[[Floats], Floats], most_points: int
     ) -> tuple[Floats, Floats] | None:
-        """-d ln pf / d x and its standard errors; None if a region that matters has too few lines, or is not smooth.
+        """-d ln pf / d x and its standard errors; None if a region that matters is not one smooth margin.
 
         `of_margins` gives dg/dx (columns, parameters) at a point that was run.
         """
@@ -55,11 +56,12 @@ class Surface:
             points = points[-max(round(share * most_points), _FEWEST_POINTS) :]
             if share < 0.01:
                 continue
-            if region.is_wall or len(region.fits) > 1 or (len(points) < _FEWEST_POINTS and share > 0.2):
+            if region.is_wall or len(region.fits) > 1:
                 return None
             [fit] = region.fits
-            if len(points) < _FEWEST_POINTS:  # a minor region is taken for its tangent plane
-                total = total + mass.sum() * of_margins(fit.centre)[fit.column] / fit.slope
+            if len(points) < _FEWEST_POINTS:
+                by_plane = mass.sum() * of_margins(fit.centre)[fit.column] / fit.slope
+                total, variance = total + by_plane, variance + (_ERROR_OF_A_PLANE * by_plane) ** 2
                 continue
             moves = np.array([of_margins(point.u)[fit.column] / (-point.rate * fit.slope) for point in points])
             if not np.isfinite(moves).all():
