@@ -5,7 +5,7 @@ from scipy.stats import gumbel_r, norm
 
 import uav_mdo as um
 from tests.design.sora.rough_models import STANDARD, designed, largest
-from uav_mdo.design.sora._poles import PoleSearch
+from uav_mdo.design.sora.step._poles import PoleSearch
 
 STARTS = np.random.default_rng(0).random((3, 3))
 CASES = [

@@ -7,8 +7,8 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.design.sora._design_model import DesignModel
-from uav_mdo.design.sora._design_step import Step
 from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Target
+from uav_mdo.design.sora.step._design_step import Step
 from uav_mdo.reliability import TargetPoint, find_target_point
 
 _SAME_REGION, _SAME_POINT = 0.95, 0.9995  # cosines

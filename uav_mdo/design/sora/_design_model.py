@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError
-from uav_mdo.design.sora._subproblem import Box, NoiseLevels
+from uav_mdo.design.sora.step._subproblem import Box, NoiseLevels
 from uav_mdo.evaluation import (
     Declared,
     Evaluator,

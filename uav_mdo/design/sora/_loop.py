@@ -17,10 +17,10 @@ from uav_mdo.design._solution import Cycle
 from uav_mdo.design._worst_case import worst_setting
 from uav_mdo.design.sora._branches import branches_met, hold_branches
 from uav_mdo.design.sora._design_model import DesignModel
-from uav_mdo.design.sora._design_step import BALANCED, DesignStep, Step
-from uav_mdo.design.sora._optimality import Curvature
 from uav_mdo.design.sora._pole_watch import PoleWatch, unsearched
 from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Tangent, Target, run_ahead
+from uav_mdo.design.sora.step._design_step import BALANCED, DesignStep, Step
+from uav_mdo.design.sora.step._optimality import Curvature
 from uav_mdo.reliability import Requirement, TargetPoint
 
 _log = logging.getLogger(__name__)

@@ -6,9 +6,9 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.design.sora._design_model import DesignModel
-from uav_mdo.design.sora._poles import ShortOfPoles, function_with_pole
 from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Target
-from uav_mdo.design.sora._subproblem import Subproblem
+from uav_mdo.design.sora.step._poles import ShortOfPoles, function_with_pole
+from uav_mdo.design.sora.step._subproblem import Subproblem
 from uav_mdo.reliability import Requirement, TargetPoint
 
 _STEEP = 30.0  # times the slope at a safe design

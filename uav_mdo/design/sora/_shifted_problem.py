@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.design.sora._design_model import DesignModel, LinkedEvaluator
-from uav_mdo.design.sora._subproblem import NoiseLevels
+from uav_mdo.design.sora.step._subproblem import NoiseLevels
 from uav_mdo.evaluation import Evaluator
 from uav_mdo.reliability import Requirement, TargetPoint, series_index
 

@@ -10,7 +10,7 @@ from uav_mdo.design._solution import Status
 from uav_mdo.design.sora._check import TargetCheck
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._loop import Loop
-from uav_mdo.design.sora._subproblem import violations
+from uav_mdo.design.sora.step._subproblem import violations
 
 _NOTED = 1e-8  # less noise than this changes nothing that a user would see
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._optimality import KKTBalance
-from uav_mdo.design.sora._subproblem import Box, Linearized, Subproblem, linearize, violations
+from uav_mdo.design.sora.step._optimality import KKTBalance
+from uav_mdo.design.sora.step._subproblem import Box, Linearized, Subproblem, linearize, violations
 
 _SMALLEST_REGION, _LARGEST_REGION = 1e-3, 0.5  # in scales, as all lengths here
 _BESIDE = 1e-4

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized, independent_rows
+from uav_mdo.design.sora.step._subproblem import FEASIBLE, Box, Linearized, independent_rows
 
 _ACTIVE = 1e-6
 _FLATTEST, _SHARPEST = 1e-3, 30.0  # a kink that the next cycle has left must not shorten its steps for long

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._subproblem import (
+from uav_mdo.design.sora.step._subproblem import (
     FEASIBLE,
     Box,
     Linearized,

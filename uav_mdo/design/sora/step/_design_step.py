@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._bundle import BundleRun, has_kink
-from uav_mdo.design.sora._optimality import Curvature, KKTBalance, balance
-from uav_mdo.design.sora._slsqp import FIRST_STEP, SLSQPRun
-from uav_mdo.design.sora._subproblem import FEASIBLE, Box, Linearized, Subproblem, linearize, violations
+from uav_mdo.design.sora.step._bundle import BundleRun, has_kink
+from uav_mdo.design.sora.step._optimality import Curvature, KKTBalance, balance
+from uav_mdo.design.sora.step._slsqp import FIRST_STEP, SLSQPRun
+from uav_mdo.design.sora.step._subproblem import FEASIBLE, Box, Linearized, Subproblem, linearize, violations
 
 _ROUNDS = 20
 _BUNDLE_RUNS = 2

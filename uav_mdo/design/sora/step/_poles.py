@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from uav_mdo._arrays import Floats
-from uav_mdo.design.sora._subproblem import NoiseLevels, Subproblem, linearize
+from uav_mdo.design.sora.step._subproblem import NoiseLevels, Subproblem, linearize
 
 Sample = tuple[Floats, Floats | None]  # functions that are better when higher, and their slopes along the line
 _STATIONS = (0.06, -0.54, 0.58, -0.22, 0.84, -0.82, 0.3)  # on a line from -1 to 1

@@ -1,0 +1,1 @@
+"""One deterministic optimisation, which knows nothing of limits or draws."""
