@@ -59,6 +59,7 @@ def test_polynomial_chaos():
     assert (chaos.mean, chaos.std) == pytest.approx((3, 1))
 
 
+@pytest.mark.slow
 def test_a_cheap_capacity_is_still_run_alone():
     group = model()
     add(group, "material", "strength = quality * size")
@@ -70,6 +71,7 @@ def test_a_cheap_capacity_is_still_run_alone():
     assert found.pf == pytest.approx(0.01695, abs=4 * found.cov * found.pf)
 
 
+@pytest.mark.slow
 def test_plan_redesign():
     plan = um.plan_redesign(model, RANDOM, LIMIT, BIAS, FIXED, **WHO_SEES)
     assert plan.policy.design == pytest.approx({"k": 8.35 / 5, "lift": 5}, rel=1e-5)

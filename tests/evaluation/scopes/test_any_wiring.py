@@ -45,7 +45,7 @@ def exact(coupling, loads, levers, w, frozen, values, solves):
     return np.linalg.solve(matrix, sides)
 
 
-@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 80))])
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 80))])
 def test_values_and_gradients(seed):
     rng = np.random.default_rng(seed)
     model, paths, *equations = random_model(rng)

@@ -175,6 +175,7 @@ def test_refusals(keywords, message):
         um.assess(mass_loop(), PAYLOAD, LEFT, **keywords)
 
 
+@pytest.mark.slow
 def test_the_store_tells_the_ways_apart(tmp_path):
     beta = partial(um.assess, mass_loop(), PAYLOAD, um.Limit("mass", upper=11), "form", store=tmp_path / "runs.db")
     for _ in range(2):

@@ -121,6 +121,7 @@ def test_beyond_a_stall_the_run_fails_and_the_next_is_on_the_nominal_branch(boun
     assert "solve_for found no value of 'lift' that meets 'trim'" in failure
 
 
+@pytest.mark.slow
 def test_a_draw_with_no_root_counts_as_a_failure():
     model = trimmed("trim = 110 * tanh(lift / 50) - weight", lower=None, upper=None)
     found = um.assess(model, WEIGHT, um.Limit("stress", upper=1e9), "monte_carlo", samples=200, solve_for=TRIM)
