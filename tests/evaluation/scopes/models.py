@@ -67,9 +67,9 @@ def trimmed(trim="trim = lift - weight", lower=1, upper=500, lift=100.0):
     return model
 
 
-def designed(model, random, limit, **options):
+def designed(group, random, limit, **options):
     driver = um.SORADriver(random=random, limits=[limit], **{"verify": "off", **options})
-    om.Problem(model, driver, reports=False).setup().run_driver()
+    om.Problem(group, driver, reports=False).setup().run_driver()
     return driver.solution
 
 
