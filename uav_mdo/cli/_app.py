@@ -3,30 +3,26 @@
 import gc
 import json
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from uav_mdo import __version__
 from uav_mdo._errors import InputError, nearest_hint
+from uav_mdo.cli._job import STORE, AsJson, Assignments, Job, Out, finish
 from uav_mdo.cli._output import guarded_output
+from uav_mdo.cli._vehicle_commands import fly, size
 from uav_mdo.files import printable
 from uav_mdo.study import shipped_studies
 
-if TYPE_CHECKING:
-    from uav_mdo.study import Plan, Progress, Scale
-
 BAD_INPUT = 2
-NO_SUCCESS = 3
-STORE = "runs.db"
 
 app = typer.Typer(
     help="Design a multirotor, or any OpenMDAO model, to a stated probability of failure.\n\n"
-    "Start with: uav-mdo run quadrotor\n\nExit status: 0 success, 2 bad input, 3 any other outcome.",
+    "Start with: uav-mdo size --payload 2kg --range 15km, or uav-mdo run quadrotor\n\n"
+    "Exit status: 0 success, 2 bad input, 3 any other outcome.",
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
@@ -36,12 +32,6 @@ app = typer.Typer(
 
 _SHIPPED = ", ".join(shipped_studies())
 Study = Annotated[str, typer.Argument(metavar="STUDY", help=f"A YAML file, or a shipped study: {_SHIPPED}.")]
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Where results go.  [default: results/NAME]")]
-Assignments = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Set an input, a key such as NAME.cov or NAME.pf, or seed."),
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print results.json, and nothing else, on standard output.")]
 Workers = Annotated[int | None, typer.Option("--workers", metavar="N", help="Share the work among N local processes.")]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Share the work among a Dask scheduler's workers.")
@@ -53,40 +43,6 @@ Resume = Annotated[
     bool, typer.Option("--resume", help=f"As --store, with {STORE} in the results' folder. Give it from the first run.")
 ]
 _OPTIONS = ["--out", "--set", "--json", "--workers", "--scheduler", "--store", "--resume"]
-
-
-@dataclass(frozen=True)
-class _Job:
-    """The options that the commands which write results share."""
-
-    study: str
-    out: Path | None
-    assignments: list[str] | None
-    workers: int | None
-    scheduler: str | None
-    store: Path | None
-    resume: bool
-
-    @contextmanager
-    def started(self, suffix: str = "") -> Iterator[tuple["Plan", "Progress", "Scale", Path]]:
-        from uav_mdo.cli._session import session
-
-        if self.workers is not None and self.workers < 1:
-            raise InputError(f"--workers is {self.workers}: give a whole number of at least 1")
-        here = Path.cwd()  # a model may change it
-        with session(self.study, self.assignments) as (plan, progress), ExitStack() as stack:
-            from uav_mdo.study import LocatedError, scaled
-
-            folder = self.out or Path("results", plan.source.name + suffix)
-            store = self.store or (folder / STORE if self.resume else None)
-            store = store and here / store
-            _check_folder(folder, plan, store)
-            sharing = scaled(plan.source, progress, workers=self.workers, scheduler=self.scheduler, store=store)
-            try:
-                scale = stack.enter_context(sharing)
-            except InputError as error:
-                raise LocatedError(str(error)) from None  # the study is not at fault
-            yield plan, progress, scale, folder
 
 
 def _show_version(asked: bool) -> None:
@@ -104,6 +60,10 @@ def _options(
     pass
 
 
+app.command()(size)
+app.command()(fly)
+
+
 @app.command()
 def run(
     study: Study,
@@ -116,12 +76,12 @@ def run(
     resume: Resume = False,
 ) -> None:
     """Run a study, and write its results, tables and report."""
-    job = _Job(study, out, assignments, workers, scheduler, store, resume)
+    job = Job(study, out, assignments, workers, scheduler, store, resume)
     with job.started() as (plan, progress, scale, folder), scale.sharing_runs():
         from uav_mdo.study import run_plan
 
         results = run_plan(plan, progress)
-    _finish(results, folder, as_json)
+    finish(results, folder, as_json)
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # so that a value may be negative
@@ -148,12 +108,12 @@ def sweep(
         amounts = sweep_values(values)
     except InputError as error:
         raise InputError(f"sweep {name}: {error}") from None
-    job = _Job(study, out, assignments, workers, scheduler, store, resume)
+    job = Job(study, out, assignments, workers, scheduler, store, resume)
     with job.started("-sweep") as (plan, progress, scale, folder):
         from uav_mdo.study import run_sweep
 
         results = run_sweep(plan, name, amounts, progress, scale)
-    _finish(results, folder, as_json)
+    finish(results, folder, as_json)
 
 
 @app.command()
@@ -168,12 +128,12 @@ def compare(
     resume: Resume = False,
 ) -> None:
     """Size a multirotor study for each candidate layout, and rank the layouts."""
-    job = _Job(study, out, assignments, workers, scheduler, store, resume)
+    job = Job(study, out, assignments, workers, scheduler, store, resume)
     with job.started("-compare") as (plan, progress, scale, folder):
         from uav_mdo.study import run_comparison
 
         results = run_comparison(plan, progress, scale)
-    _finish(results, folder, as_json)
+    finish(results, folder, as_json)
 
 
 @app.command()
@@ -246,37 +206,6 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder 
     from uav_mdo.results import redraw_report
 
     typer.echo(printable(f"Wrote {redraw_report(folder, render_report)}"))
-
-
-def _check_folder(folder: Path, plan: "Plan", store: Path | None) -> None:
-    from uav_mdo.results import REPORT, RESULTS, check_folder
-    from uav_mdo.study import named_path
-
-    read = filter(None, [plan.study.input_file, *(fit["file"] for fit in plan.fits.values())])
-    kept = [named_path(plan.source.folder, file) for file in read]
-    if store is not None:
-        store, place = store.resolve(), folder.resolve()
-        if place.is_relative_to(store) or (store.parent == place and store.name.lower() in (RESULTS, REPORT)):
-            raise InputError(f"the results would replace the store {store}: give --store another name")
-        kept.append(store)
-    check_folder(folder, kept, plan.study.output_file)
-
-
-def _finish(results: dict[str, Any], folder: Path, as_json: bool) -> None:
-    from uav_mdo.cli._summary import show_outcome, show_results
-    from uav_mdo.report import render_report
-    from uav_mdo.results import SUCCESSES, results_json, write_results
-
-    try:
-        write_results(results, folder, render_report)
-    finally:  # a full disk must not cost the user the answer too
-        if as_json:
-            sys.stdout.write(results_json(results))
-        else:
-            show_results(results)
-    show_outcome(results, folder)
-    if results["status"] not in SUCCESSES:
-        raise typer.Exit(NO_SUCCESS)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -9,16 +9,16 @@ from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import TYPE_CHECKING
 
 from uav_mdo.cli._terminal import progress_display
-from uav_mdo.study import Progress, read_source
+from uav_mdo.study import Progress, Source, read_source
 
 if TYPE_CHECKING:
     from uav_mdo.study import Plan
 
 
 @contextmanager
-def session(study: str, assignments: list[str] | None) -> Iterator[tuple["Plan", Progress]]:
+def session(study: str | Source, assignments: list[str] | None) -> Iterator[tuple["Plan", Progress]]:
     """A study's plan. What goes wrong in the block is blamed on the entry or the line of code that caused it."""
-    source = read_source(study)
+    source = read_source(study) if isinstance(study, str) else study
     with contained(), progress_display() as progress:
         progress.stage("Loading")
         from uav_mdo.study import locating_errors, plan_study

@@ -195,6 +195,87 @@ class Sweep(Entry):
     points: list[SweepPoint]
 
 
+class Figure(Entry):
+    """`low` and `high` are the ends of its band. It is in `units`, which are SI, and reads best in `shown_in`."""
+
+    name: str
+    label: str
+    value: Number
+    low: Number = None
+    high: Number = None
+    units: str | None = None
+    shown_in: str | None = None
+    remark: str = ""
+
+
+class Risk(Entry):
+    """Per flight. `flight_pf` is what would remain if the model had no error."""
+
+    name: str
+    label: str
+    pf: Number
+    interval: Pair | None = None
+    target_pf: Number = None
+    flight_pf: Number = None
+    remark: str = ""
+
+
+class WorthOfTest(Entry):
+    label: str
+    mass: Number
+    change: Number
+
+
+class Unknown(Entry):
+    name: str
+    label: str
+    kind: Literal["design", "flight", "assumed"]
+    std: Number = None
+    units: str | None = None
+    evidence: str = ""
+
+
+class PowerCurve(Entry):
+    speed: list[Number]
+    power: list[Number]
+    low: list[Number]
+    high: list[Number]
+
+
+class PayloadRange(Entry):
+    """`payload` is the mass added to that of the study."""
+
+    payload: list[Number]
+    range: list[Number]
+    low: list[Number]
+    high: list[Number]
+    hover_time: list[Number] = []
+
+
+class Purchase(Entry):
+    part: str
+    count: int
+    text: str
+    ratings: dict[str, Quantity] = {}
+
+
+class Briefing(Entry):
+    """What a study in the short form, `size` or `fly`, tells a designer."""
+
+    task: Literal["size", "fly"]
+    vehicle: str
+    confidence: float = 0.9
+    figures: list[Figure] = []
+    risks: list[Risk] = []
+    tests: list[WorthOfTest] = []
+    uncertainty: list[Unknown] = []
+    power_curve: PowerCurve | None = None
+    payload_range: PayloadRange | None = None
+    would_close: list[Figure] = []
+    shopping: list[Purchase] = []
+    notes: list[str] = []
+
+
 class Results(Entry):
     format: Literal[1]
     kind: str = "design"
@@ -216,6 +297,7 @@ class Results(Entry):
     sweep: Sweep | None = None
     layout: dict[str, Any] | None = None
     ranking: list[dict[str, Any]] | None = None
+    briefing: Briefing | None = None
     random: dict[str, RandomInput] = {}
     correlation: list[Correlation] = []
     inputs: dict[str, Quantity] = {}

@@ -27,3 +27,6 @@ from .schema._source import Source as Source
 from .schema._source import read_source as read_source
 from .schema._study import Study as Study
 from .schema._study import read_study as read_study
+from .short._expansion import expanded as expanded
+from .short._saving import source_of_flags as source_of_flags
+from .short._saving import study_text as study_text

@@ -15,4 +15,6 @@ def json_schema() -> dict[str, Any]:
     """The JSON Schema of a study file, for editors."""
     analysis: Any = reduce(or_, [kind_named(name).settings for name in ANALYSIS_KINDS], Literal[ANALYSIS_KINDS])
     study = create_model("Study", __base__=Study, __doc__=Study.__doc__, analyses=(list[analysis], []))
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **study.model_json_schema()}
+    schema = {key: value for key, value in study.model_json_schema().items() if key != "required"}
+    needs = [{"required": [key]} for key in ("model", "size", "fly")]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "anyOf": needs}

@@ -8,6 +8,7 @@ from uav_mdo.results import json_ready
 from uav_mdo.study.models._loading import load_models
 from uav_mdo.study.schema._source import Source, read_source
 from uav_mdo.study.schema._study import read_study
+from uav_mdo.study.short._expansion import expanded
 
 _MODEL = re.compile(r".*\.py(:.*)?|\w+(\.\w+)*[.:](?!(ya?ml|json|YA?ML)$)\w+")
 
@@ -18,6 +19,7 @@ def list_variables(model_or_study: str) -> dict[str, dict[str, Any]]:
         source = Source(model_or_study, Path(), {"model": model_or_study}, label="")
     else:
         source = read_source(model_or_study)
+    source = expanded(source)
     models = load_models(source, read_study(source))
     listed: dict[str, dict[str, Any]] = {"inputs": {}, "outputs": {}}
     for name, variable in sorted({**models.flown.variables, **models.variables}.items()):

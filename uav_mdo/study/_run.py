@@ -25,10 +25,13 @@ from uav_mdo.study.record._safety_verdict import judge
 from uav_mdo.study.record._vehicle import describe_vehicle
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import read_study
+from uav_mdo.study.short._briefing import add_briefing, prepared
+from uav_mdo.study.short._expansion import expanded
 
 
 def plan_study(source: Source, assignments: list[str]) -> Plan:
     """Load the study's models, apply each NAME=VALUE, and check it all."""
+    source = expanded(source)
     study = read_study(source)
     with notices() as heard:
         models = load_models(source, study)
@@ -40,8 +43,12 @@ def plan_study(source: Source, assignments: list[str]) -> Plan:
 
 
 def run_plan(plan: Plan, progress: Progress, *, pictures: bool = True, judged: bool = False) -> dict[str, Any]:
-    """The content of results.json. If `judged`, the `layout` of a multirotor has its safety verdict."""
+    """The content of results.json. If `judged`, the `layout` of a multirotor has its safety verdict.
+
+    Without `pictures`, what only a single run's report shows is left out, and with it a short form's briefing.
+    """
     with notices() as heard, locating_errors(plan.source):
+        plan = prepared(plan)
         plan, problem, results = _design(plan, progress, pictures) if plan.optimizes else _given_design(plan)
         if results["status"] in ("optimal", "unverified") or (not plan.optimizes and "outputs" in results):
             _add_analyses(results, plan, problem, progress)
@@ -55,6 +62,8 @@ def run_plan(plan: Plan, progress: Progress, *, pictures: bool = True, judged: b
             add_hourly_figures(results, plan, hours)
         if judged and (sizing := multirotor_in(problem.model)):
             results["layout"] |= judge(sizing, plan, results)
+        if pictures:
+            add_briefing(results, plan, problem, progress)
         problem.cleanup()
     for name, law in results.get("random", {}).items():
         law["fit"] = plan.fits.get(name)

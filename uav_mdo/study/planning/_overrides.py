@@ -15,7 +15,7 @@ _KEYS = {
     "constraints": ("lower", "upper", "equals"),
     "design": ("lower", "upper", "start"),
 }
-_ALTERNATIVES = (("cov", "std"), ("pf", "beta", "pf_per_hour"))
+ALTERNATIVES = (("cov", "std"), ("pf", "beta", "pf_per_hour"))
 
 
 def find_target(name: str, study: Study, models: Models, origin: str) -> Location:
@@ -37,7 +37,7 @@ def find_target(name: str, study: Study, models: Models, origin: str) -> Locatio
 def with_target(source: Source, target: Location, value: Any, origin: str) -> Source:
     if target[0] == "inputs" and target[1] in (source.data.get("design") or ()):
         source = source.with_value(("design", target[1], "start"), None)
-    for replaced in next((keys for keys in _ALTERNATIVES if len(target) == 3 and target[2] in keys), ()):
+    for replaced in next((keys for keys in ALTERNATIVES if len(target) == 3 and target[2] in keys), ()):
         if replaced != target[2]:
             source = source.with_value((*target[:2], replaced), None)
     if len(target) == 3:  # a refusal of the whole entry is now due to the new value

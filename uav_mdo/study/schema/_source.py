@@ -20,13 +20,17 @@ class LocatedError(InputError):
 
 @dataclass(frozen=True)
 class Source:
-    """`name` is the study's name and `folder` is where its relative paths start."""
+    """`name` is the study's name and `folder` is where its relative paths start.
+
+    `is_expanded` once `data` holds all that a short form stands for.
+    """
 
     name: str
     folder: Path
     data: Mapping[str, Any]
     label: str
     origins: Mapping[Location, str] = field(default_factory=dict)
+    is_expanded: bool = False
 
     def error(self, at: Location, cause: object) -> LocatedError:
         at = self._leg_named(at, str(cause)) or at
@@ -35,6 +39,8 @@ class Source:
         steps = [f"entry {step + 1}" if isinstance(step, int) else step for step in at]
         entry = " > ".join(step for step in steps if f"'{step}'" not in str(cause))
         if origin.startswith(("--set", "sweep ")) and len(at) > 1 and str(at[1]) in origin:
+            entry = ""
+        if re.fullmatch(r"--[a-z-]+", origin):  # a flag of `size` or `fly` names its entry
             entry = ""
         return LocatedError(": ".join(filter(None, [origin, entry, str(cause)])))
 

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from uav_mdo.study.schema._laws import BARE_UNITS, RandomInput
 from uav_mdo.study.schema._section import Amount, Count, Indices, Number, Section, Seed, Units, validated
+from uav_mdo.study.schema._short import Fly, Size
 from uav_mdo.study.schema._source import Source
 
 DRIVER_SETTINGS = (
@@ -82,6 +83,8 @@ class Study(Section):
     model: str = Field(description="A class such as uav_mdo.QuadrotorSizing, or my_file.py:MyGroup, which is run.")
     format: Literal[1] = 1
     title: str = ""
+    size: Size | None = Field(None, description="A mission, from which all other keys get their defaults.")
+    fly: Fly | None = Field(None, description="An existing vehicle, from which all other keys get their defaults.")
     model_options: dict[str, Any] = Field({}, description="Keyword arguments of the model.")
     limit_model: str | None = Field(None, description="The group that alone sees the random draws.")
     limit_model_options: dict[str, Any] = Field({}, description="Keyword arguments of the limit model.")

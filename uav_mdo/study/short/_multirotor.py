@@ -1,0 +1,172 @@
+"""The multirotor's studies, figures and notes."""
+
+from uav_mdo._errors import InputError
+from uav_mdo.study.schema._short import Fly, Size
+from uav_mdo.study.short._amounts import written
+from uav_mdo.study.short._kind import Amounts, Data, Hazard, Shown, Task, VehicleKind, value_in
+from uav_mdo.study.short._shopping import battery, controllers, motors, propellers
+from uav_mdo.vehicle import FLEET_UNCERTAINTY, FLIGHT_TIME, LOSS_RATE, MTOW, MultirotorSizing, fleet_distributions
+
+DEFAULT_PF = 1e-2
+_CRUISE_SPEED = "data:mission:cruise_speed"
+_EARLY_LANDING = Hazard("data:margin:energy", "Early landing", "the mission would draw on the reserve")
+_CRASH = Hazard("data:margin:landing", "Crash, if it flies on", "the whole pack cannot finish the mission and land")
+_BELIEVABLE_TEST = (0.7, 1.4)  # three standard deviations of the model's error
+_SHARED_INPUTS = {
+    "reserve": "data:battery:reserve",
+    "health": "data:battery:health",
+    "cells": "data:battery:given_cells",
+    "pitch": "data:propeller:given_pitch",
+    "payload_power": "data:mission:payload_power",
+    "altitude": "data:environment:altitude",
+    "temperature": "data:environment:temperature",
+    "wind": "data:mission:headwind",
+}
+_MISSION = (
+    Shown("data:mission:range", "Mission: range", "km", optional=True),
+    Shown("data:mission:hover:duration", "Mission: hover", "min", optional=True),
+    Shown("data:battery:reserve", "Reserve left on landing", "%"),
+)
+
+
+def _legs(amounts: Amounts) -> list[Data]:
+    legs = {"range": ("cruise", "distance"), "hover": ("hover", "duration")}
+    return [{"type": kind, size: written(key, amounts[key])} for key, (kind, size) in legs.items() if amounts.get(key)]
+
+
+def _sizing(form: Size, amounts: Amounts) -> Data:
+    failures = form.failures or 0
+    options = {
+        "calibration": "fleet",
+        "layout": form.layout or "quad",
+        "max_failures": failures,
+        "legs": _legs(amounts),
+    }
+    design = MultirotorSizing(calibration="fleet", legs=options["legs"]).design_variables()
+    for key, held in (("speed", _CRUISE_SPEED), ("propeller", "data:sizing:disk_loading")):
+        if key in amounts:
+            design.pop(held, None)
+    study = {
+        "title": "A multirotor sized for its mission",
+        "model": "uav_mdo.MultirotorSizing",
+        "limit_model": "uav_mdo.MultirotorFlight",
+        "model_options": options,
+        "design": design,
+        "minimize": MTOW.name,
+        "random": fleet_distributions(),
+    }
+    if form.deterministic:
+        return study
+    limits = {_EARLY_LANDING.name: {"lower": 0, "pf": form.pf or DEFAULT_PF}}
+    return {**study, "limits": limits, "verify_method": "importance"}
+
+
+def _flying(form: Fly, amounts: Amounts) -> Data:
+    if "propeller" not in amounts:
+        raise InputError("give the propeller's diameter too, like 9.4in")
+    if "kv" in amounts and "cells" not in amounts:
+        raise InputError("a motor's Kv needs the battery's voltage: give the cells too, or a battery like '77Wh 4S'")
+    if "kv" not in amounts and amounts.keys() & {"resistance", "no_load_current"}:
+        raise InputError("a motor's resistance and no-load current need its Kv: give that too")
+    study: Data = {
+        "title": "What a multirotor can do",
+        "model": "uav_mdo.MultirotorPerformance",
+        "model_options": {"layout": form.layout or "quad"},
+        "random": fleet_distributions(weighed=True, hover_tested="measured_hover" in amounts),
+    }
+    if legs := _legs(amounts):
+        study["model_options"]["legs"] = legs
+        study["limits"] = {hazard.name: {"lower": 0} for hazard in (_EARLY_LANDING, _CRASH)}
+        study["analyses"] = [{"kind": "assess", "method": "importance", "title": "The risks of the mission"}]
+    return study
+
+
+def _about_sizing(briefing: Data, results: Data) -> None:
+    rate, seconds = value_in(results, LOSS_RATE.name), value_in(results, FLIGHT_TIME.name)
+    if rate is not None and seconds:
+        remark = "from assumed failure rates of rotors, battery and flight controller"
+        risk = {"name": LOSS_RATE.name, "label": "Crash from a failed part", "pf": 1 - (1 - rate) ** (seconds / 3600)}
+        briefing["risks"].append({**risk, "remark": remark})
+    if value_in(results, _SHARED_INPUTS["health"]) == 1:
+        briefing["notes"].append("The pack is new. To fly the mission until it retires, size with a health of 80 %.")
+
+
+def _about_flight(briefing: Data, results: Data) -> None:
+    figures = {figure["name"]: figure for figure in briefing["figures"]}
+    throttle, power = figures["data:performance:hover_throttle"], figures["data:performance:hover_power"]
+    # The model's error is one of energy. Were it all in the rotors' speed, that would go as the cube root of power.
+    throttle |= {
+        end: power[end] and throttle["value"] * (power[end] / power["value"]) ** (1 / 3) for end in ("low", "high")
+    }
+    is_real = bool(value_in(results, "data:motor:given_kv"))
+    throttle["remark"] = "at half charge" if is_real else "of a usual motor: give the Kv and the cells for your own"
+    correction = value_in(results, "data:performance:correction") or 1.0
+    if value_in(results, "data:performance:measured_hover_time"):
+        briefing["notes"].append(f"The hover test gave {correction:.2f} times the time predicted; all is scaled to it.")
+    else:
+        briefing["notes"].append("A measured hover time would correct these figures and narrow their bands.")
+    if not _BELIEVABLE_TEST[0] < correction < _BELIEVABLE_TEST[1]:
+        results["warnings"].append(
+            f"The hover time measured is {correction:.2f} times that predicted, which is beyond the model's error: "
+            "check the mass, the battery, and that the test ended at the reserve given."
+        )
+
+
+def _shopping(results: Data) -> list[Data]:
+    rotors = round(value_in(results, "data:layout:rotors") or 0)
+    return [propellers(results, rotors), motors(results, rotors), controllers(results, rotors), battery(results)]
+
+
+MULTIROTOR = VehicleKind(
+    size=Task(
+        study=_sizing,
+        inputs={
+            **_SHARED_INPUTS,
+            "payload": "data:mission:payload",
+            "speed": _CRUISE_SPEED,
+            "max_span": "data:airframe:max_span",
+            "propeller": "data:propeller:given_diameter",
+        },
+        other_keys=("layout", "range", "hover", "failures", "pf", "deterministic"),
+        figures=(
+            Shown(MTOW.name, "Take-off mass", "kg", "as built, from the error in dry mass"),
+            Shown("data:mission:payload", "Payload", "kg"),
+            Shown("data:weight:battery", "Battery mass", "kg"),
+            Shown("data:airframe:span", "Span over the propellers", "m"),
+            Shown(_CRUISE_SPEED, "Cruise speed", "m/s"),
+            Shown(FLIGHT_TIME.name, "Flight time", "min"),
+            *_MISSION,
+        ),
+        remarks=_about_sizing,
+    ),
+    fly=Task(
+        study=_flying,
+        inputs={
+            **_SHARED_INPUTS,
+            "mass": MTOW.name,
+            "battery": "data:battery:energy",
+            "propeller": "data:propeller:diameter",
+            "speed": "data:performance:speed",
+            "kv": "data:motor:given_kv",
+            "resistance": "data:motor:given_resistance",
+            "no_load_current": "data:motor:given_no_load_current",
+            "measured_hover": "data:performance:measured_hover_time",
+            "measured_mass": "data:performance:measured_mass",
+        },
+        other_keys=("layout", "range", "hover", "payload"),
+        figures=(
+            Shown("data:performance:hover_time", "Hover time", "min"),
+            Shown("data:performance:hover_power", "Hover power", "W"),
+            Shown("data:performance:hover_throttle", "Hover throttle", "%"),
+            Shown("data:performance:best_time", "Best flight time", "min"),
+            Shown("data:performance:best_time_speed", "Speed for best time", "m/s"),
+            Shown("data:performance:best_range", "Best range", "km"),
+            Shown("data:performance:best_range_speed", "Speed for best range", "m/s"),
+            *_MISSION,
+        ),
+        remarks=_about_flight,
+    ),
+    unknowns=FLEET_UNCERTAINTY,
+    hazards=(_EARLY_LANDING, _CRASH),
+    shopping=_shopping,
+)
