@@ -11,6 +11,41 @@ Results = Mapping[str, Any]
 NO_VALUE = "no value"
 _POWERS = {"**2": "²", "**3": "³", "**4": "⁴"}
 _MAX_ENTRIES = 8
+_TRADE_UNITS = {  # for values from, and up to: the size and name of the unit
+    "kg": [(1e-5, 1, 1e-3, "g")],
+    "m": [(1e-5, 0.1, 1e-3, "mm"), (1e3, np.inf, 1e3, "km")],
+    "s": [(120, np.inf, 60, "min")],
+    "J": [(0, np.inf, 3600, "Wh")],
+    "J/kg": [(0, np.inf, 3600, "Wh/kg")],
+    "W": [(1e4, np.inf, 1e3, "kW")],
+    "Pa": [(1e6, np.inf, 1e6, "MPa")],
+    "A*s": [(0, np.inf, 3.6, "mAh")],
+    "1/s": [(0, np.inf, 1 / 3600, "1/h")],
+    "rad": [(0, np.inf, np.pi / 180, "deg")],
+    "rad/s": [(0, np.inf, np.pi / 30, "rpm")],
+    "rad/s/V": [(0, np.inf, np.pi / 30, "rpm/V")],
+}
+
+
+class TradeUnits(str):
+    """The SI units of a vehicle's variable, whose amounts are shown as the trade gives them."""
+
+
+class Named(str):
+    """A variable's name that prints as its label. As a key it is still the name."""
+
+    label: str
+
+    def __str__(self) -> str:
+        return self.label
+
+    def __format__(self, spec: str) -> str:
+        return format(self.label, spec)
+
+
+def variable_of(text: object) -> str:
+    """The name behind a label, and nothing for any other text."""
+    return str.__str__(text) if isinstance(text, Named) else ""
 
 
 def floats(value: Any) -> Floats:
@@ -50,8 +85,34 @@ def unit(units: str | None) -> str:
 
 
 def amount(value: Any, units: str | None, digits: int = 4, *, signed: bool = False) -> str:
+    if isinstance(units, TradeUnits):
+        size, units = trade_scale(value, units)
+        value = _divided(value, size)
     text = number(value, digits, signed=signed)
     return f"{text}\u00a0{unit(units)}" if units and text != NO_VALUE else text
+
+
+def between(low: Any, high: Any, units: str | None, digits: int = 4) -> str:
+    """Both ends in the units that suit the upper one."""
+    size, units = trade_scale(high, units)
+    return f"{number(_divided(low, size), digits)} to {amount(_divided(high, size), units, digits)}"
+
+
+def _divided(value: Any, size: float) -> Any:
+    if isinstance(value, list):
+        return [_divided(each, size) for each in value]
+    return None if value is None else value / size
+
+
+def trade_scale(value: Any, units: str | None) -> tuple[float, str | None]:
+    """The units in which to show these values, and their size in SI units. Only a vehicle's own are changed."""
+    if not isinstance(units, TradeUnits):
+        return 1.0, units
+    largest = float(np.nan_to_num(abs(floats(value))).max(initial=0))
+    for low, high, size, shown in _TRADE_UNITS.get(units, ()):
+        if low <= largest < high:
+            return size, shown
+    return 1.0, str(units)
 
 
 def quantity(entry: Results | None) -> str:
@@ -91,7 +152,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(names: Iterable[str], most: int = 4) -> str:
-    names = list(names)
+    names = list(map(str, names))
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

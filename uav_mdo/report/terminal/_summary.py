@@ -8,6 +8,7 @@ from uav_mdo.report._facts import savings_from_tests
 from uav_mdo.report._verdict import verdict
 from uav_mdo.report._words import Results
 from uav_mdo.report.terminal._analysis import terminal_parts
+from uav_mdo.report.terminal._briefing import briefing_parts
 from uav_mdo.report.terminal._limits import limit_summary, short_pf
 from uav_mdo.report.terminal._lines import Line, Part, cell_text
 from uav_mdo.results import SUCCESSES, ranking_of, sweep_label, with_units
@@ -16,6 +17,9 @@ from uav_mdo.results import SUCCESSES, ranking_of, sweep_label, with_units
 def summary_parts(results: Results) -> Iterator[Part]:
     if results["ranking"]:
         yield from _ranking_parts(results)
+        return
+    if results.get("briefing"):
+        yield from briefing_parts(results)
         return
     colour = "green" if results["status"] in SUCCESSES else "red"
     yield Line(f"{results['title']}: {results['status'].replace('_', ' ')}", f"bold {colour}")

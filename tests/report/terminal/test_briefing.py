@@ -1,0 +1,35 @@
+from tests.report.briefings import FLY, SIZE, figure
+from uav_mdo.report import summary_parts
+from uav_mdo.results import complete_results
+
+
+def printed(briefing, status="completed"):
+    parts = summary_parts(complete_results({"format": 1, "status": status, "title": "T", "briefing": briefing}))
+    return [row for part in parts for row in (part if isinstance(part, list) else [[part.text]])]
+
+
+def test_figures_are_in_the_units_asked_for_with_their_bands():
+    rows = printed(FLY)
+    assert ["Hover time", "31 min", "25 to 38 min"] in rows
+    assert ["Hover throttle", "60 %", "55 to 66 %"] in rows
+    assert ["Chance of finishing", "99.96 %", ""] in rows
+
+
+def test_the_two_risks_and_the_kinds_of_uncertainty_stay_apart():
+    rows = printed(SIZE, "optimal")
+    assert ["Early landing", "1 in 100", "1 in 500,000", "1 in 100"] in rows
+    assert ["Crash", "under 1 in 25,000", "", ""] in rows
+    assert ["Error of a design never flown: energy use 12 %."] in rows
+    assert ["Assumed scatter, not measured: headwind 1.5 m/s."] in rows
+
+
+def test_size_fits_80_columns_and_ends_with_what_to_buy():
+    rows = printed(SIZE, "optimal")
+    assert rows[-1] == ["Propellers", "4", "18 x 6.1 in"]
+    assert ["A weighing", "6.8 kg", "-414 g"] in rows
+    assert max(len("  ".join(row)) for row in rows) <= 80
+
+
+def test_a_mass_with_no_upper_end_may_not_close():
+    rows = printed({**SIZE, "figures": [figure("Take-off mass", 12.0, 7.5, None, "kg", "kg")]})
+    assert ["Take-off mass", "12 kg", "7.5 kg upwards; may not close"] in rows

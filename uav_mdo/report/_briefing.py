@@ -1,0 +1,104 @@
+"""The briefing of `size` and `fly` in words, for both the page and the terminal."""
+
+from uav_mdo.report._blocks import Tone
+from uav_mdo.report._words import NO_VALUE, Results, TradeUnits, amount, between, listed, number, probability
+
+KINDS = {
+    "design": "Error of a design never flown",
+    "flight": "Scatter from flight to flight",
+    "assumed": "Assumed scatter, not measured",
+}
+MAY_NOT_CLOSE = "may not close"
+_SIZES = {"min": 60, "h": 3600, "km": 1e3, "km/h": 1 / 3.6, "%": 0.01, "Wh": 3600, "g": 1e-3, "in": 0.0254, "kW": 1e3}
+
+
+def _shown(figure: Results, key: str) -> tuple[float | None, str | None]:
+    value, wanted = figure.get(key), figure.get("shown_in")
+    if wanted not in _SIZES or wanted == figure["units"]:
+        return value, figure["units"]
+    return None if value is None else value / _SIZES[wanted], wanted
+
+
+def figure_text(figure: Results) -> str:
+    value, units = _shown(figure, "value")
+    if units == "%" and value is not None and 99.5 <= value < 100:  # a chance short of certain must not round to it
+        return amount(value, units, 4) if value < 99.99 else ">\u00a099.99\u00a0%"
+    return amount(value, units, 3)
+
+
+def band_text(figure: Results) -> str:
+    """Empty without a band. A mass with no upper end is one whose loop may not close."""
+    (low, units), (high, _) = _shown(figure, "low"), _shown(figure, "high")
+    if low is None:
+        return "" if high is None else f"up to {amount(high, units, 3)}"
+    if high is None:
+        return f"{amount(low, units, 3)} upwards" + f"; {MAY_NOT_CLOSE}" * (figure["units"] == "kg")
+    return between(low, high, units, 3)
+
+
+def band_name(briefing: Results) -> str:
+    return f"{100 * briefing.get('confidence', 0.9):g}\u00a0% band"
+
+
+def chance(pf: float | None, interval: list[float | None] | None = None) -> str:
+    """As odds, to two digits. Samples that never fail only bound it."""
+    if pf is None:
+        return NO_VALUE
+    if pf == 0 and interval and interval[1]:
+        return f"under {chance(interval[1])}"
+    if pf < 1e-9:
+        return "under 1\u00a0in\u00a01e9"
+    if pf >= 0.2:
+        return f"{number(100 * pf, 2 if pf < 0.99 else 4)}\u00a0%"
+    odds = float(f"{1 / pf:.2g}")
+    return f"1\u00a0in\u00a0{odds:,g}" if odds < 1e6 else f"1\u00a0in\u00a0{number(odds, 2)}"
+
+
+def risk_cells(risk: Results) -> list[str]:
+    """Its chance, that with the model taken as right, and its target."""
+    others = ["" if risk.get(key) is None else chance(risk[key]) for key in ("flight_pf", "target_pf")]
+    return [chance(risk["pf"], risk.get("interval")), *others]
+
+
+def risk_tone(risk: Results) -> Tone:
+    """A target is missed once the whole interval, or with none the estimate, lies above it."""
+    least = (risk.get("interval") or [risk["pf"]])[0]
+    return "bad" if risk.get("target_pf") and least is not None and least > 1.1 * risk["target_pf"] else ""
+
+
+def risk_note(risk: Results) -> str:
+    if risk["pf"] is None:
+        return ""
+    interval = " to ".join(map(probability, risk.get("interval") or ()))
+    return f"pf {probability(risk['pf'])}" + f"; 95 % interval {interval}" * bool(interval)
+
+
+def spread_text(entry: Results) -> str:
+    """One standard deviation."""
+    if entry["units"] or entry["std"] is None:
+        return amount(entry["std"], entry["units"], 2)
+    return amount(100 * entry["std"], "%", 2)
+
+
+def by_kind(briefing: Results) -> dict[str, list[Results]]:
+    entries = briefing["uncertainty"]
+    kinds = dict.fromkeys([*KINDS, *(each["kind"] for each in entries)])
+    groups = {KINDS.get(kind, kind): [each for each in entries if each["kind"] == kind] for kind in kinds}
+    return {title: group for title, group in groups.items() if group}
+
+
+def saving_rows(briefing: Results) -> list[list[str]]:
+    """Each test, the take-off mass after it, and the change."""
+    return [
+        [each["label"], amount(each["mass"], "kg", 3), amount(each["change"], TradeUnits("kg"), 3, signed=True)]
+        for each in briefing["tests"]
+    ]
+
+
+def would_close(briefing: Results) -> str:
+    ways = [f"{each['label']}: {figure_text(each)}" for each in briefing["would_close"]]
+    return f"What would close, one change at a time. {listed(ways)}." if ways else ""
+
+
+def shopping_rows(briefing: Results) -> list[list[str]]:
+    return [[each["part"], f"{each['count']}", each["text"]] for each in briefing["shopping"]]
