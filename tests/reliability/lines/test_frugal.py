@@ -56,7 +56,7 @@ def test_many_skewed_inputs_where_form_is_far_off():
 
 @pytest.mark.parametrize(
     ("name", "why"),
-    [("thin band", "leaves"), ("outside a sphere, 10 inputs", "more than 12"), ("island, 6 inputs", "line")],
+    [("thin band", "leaves"), ("outside a sphere, 10 inputs", "more than 12"), ("near speck, far plane", "line")],
 )
 def test_what_lines_do_not_suit_goes_to_auto(name, why):
     case = CASES[name]
@@ -69,6 +69,23 @@ def test_what_lines_do_not_suit_goes_to_auto(name, why):
 def test_a_hidden_branch_on_one_of_many_axes_is_found():
     margins = with_gradients(lambda u: np.minimum(3 - u[:, 0], 5 * (3.2 - u[:, 27])), 40)
     assert estimate(margins, ONE, method="frugal").pf == pytest.approx(either(tail(3), tail(3.2)), rel=0.05)
+
+
+@pytest.mark.parametrize("gradients", [True, False])
+def test_a_step_that_few_lines_would_pass_behind_is_declined(gradients):
+    def stepped(at):
+        return (with_gradients if gradients else FunctionMargins)(lambda u: 3 - u[:, 0] - 2.0 * (u[:, 1] > at), 3)
+
+    [near], [far] = (estimate_by_lines(stepped(at), [Question(ONE)], cov=0.02) for at in (2.5, 4.2))
+    assert "steps down" in near.declined
+    assert far.probability.pf == pytest.approx(tail(3), rel=0.06)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_crash_between_the_axes_is_counted(seed):
+    margins = with_gradients(lambda u: np.where(u[:, 1] + u[:, 2] < -4.8, np.nan, 3 - u[:, 0]), 3)
+    result = estimate(margins, ONE, method="frugal", seed=seed)
+    assert result.pf == pytest.approx(either(tail(3), tail(4.8 / 2**0.5)), rel=0.1)
 
 
 def test_probes_go_further_where_pf_is_far_under_forms():
@@ -95,7 +112,7 @@ def test_a_slack_event_gets_a_bound_from_a_few_lines():
     [answer] = estimate_by_lines(margins, [Question(ONE, [(0, np.array([3.0, 0, 0]))], 1e-3)])
     assert answer.probability.converged
     assert answer.probability.pf == 0 < answer.probability.interval[1] < 2e-5
-    assert margins.calls < 16
+    assert margins.calls < 24
 
 
 def test_a_limit_that_form_calls_slack_is_not_taken_for_it():

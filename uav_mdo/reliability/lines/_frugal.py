@@ -21,12 +21,12 @@ from uav_mdo.reliability.lines._guard import (
     guard,
     lay_out,
     plane_at,
-    probe_points,
     search_from_origin,
     searched,
 )
 from uav_mdo.reliability.lines._limit_state import DeclinedError, LimitState, Runs
 from uav_mdo.reliability.lines._line_tally import LineTally
+from uav_mdo.reliability.lines._probes import first_probes
 from uav_mdo.reliability.lines._surface import Surface
 from uav_mdo.reliability.sampling._importance import auto
 
@@ -142,7 +142,8 @@ class _Survey:
             self._declined |= dict.fromkeys(states, "no design point was found")
             return []
         radius = min(max(index, 1.0) + PROBES_PAST_INDEX, _FARTHEST_PROBE)
-        points = probe_points(job, radius)
+        nearest = min((region for state in states for region in state.regions), key=lambda r: r.distance, default=None)
+        points = first_probes(job, radius, None if nearest is None else nearest.direction)
         if not all(state.regions for state in states):  # no line will be drawn for these, so draws must do
             points = np.vstack([points, np.clip(radius / 2 * job.normal(_WIDE_DRAWS), -radius, radius)])
         probes = Runs.at(job, points)

@@ -1,6 +1,7 @@
 """Finding an event's failure regions: from given points or from the origin, and then by probes along every axis."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -11,17 +12,18 @@ from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import resolved_gradient
 from uav_mdo.reliability.lines._fit import Fit
 from uav_mdo.reliability.lines._limit_state import SAME_DIRECTION, DeclinedError, LimitState, Region, Runs
+from uav_mdo.reliability.lines._probes import MOST_AXES, check_for_step, further_probes
 from uav_mdo.reliability.search._half_spaces import nearest_point
 from uav_mdo.reliability.search._most_probable_point import Search
 
 PROBES_PAST_INDEX = 1.25
 _MATTERS_PAST_INDEX = 1.5
 _NEGLIGIBLE_PAST_NEAREST = 4.0
-_MOST_PROBE_AXES = 12
 _MOST_REGIONS = 12
 _UNEXPLAINED = 0.5  # how far short of every known plane a failure must lie to be news
 _FIRST_STEPS, _FOLLOWING_STEPS = 20, 6
 _FRUITLESS_SEARCHES = 3
+_FLAT = 0.005  # in slopes
 
 
 def plane_at(job: Job, column: int, u: Floats) -> Fit | None:
@@ -35,6 +37,14 @@ def plane_at(job: Job, column: int, u: Floats) -> Fit | None:
 
 
 def searched(job: Job, column: int, start: Floats, steps: int) -> Fit | None:
+    """The plane at the design point that is reached from `start`.
+
+    Differences are dear, so a plane that proves true as far as its own design point is not differenced again.
+    """
+    if job.gradient_cost and (plane := plane_at(job, column, start)) is not None:
+        u = plane.distance * plane.normal
+        if np.linalg.norm(u - start) > _UNEXPLAINED and abs(value := job.value(u)[column]) < _FLAT * plane.slope:
+            return Fit(column, u, float(value), -plane.slope * plane.normal, is_guess=True)
     point = Search(job, column, steps).roughly(start)
     return None if point is None else plane_at(job, column, point)
 
@@ -80,17 +90,6 @@ def lay_out(state: LimitState, fits: Sequence[Fit]) -> None:
     state.regions = [r for r in state.regions if r.distance <= max(nearest, 0.0) + _NEGLIGIBLE_PAST_NEAREST]
 
 
-def probe_points(job: Job, radius: float) -> Floats:
-    """Both ends of every axis. With many inputs, each probe goes out along several axes at once."""
-    n = job.dimension
-    axes = np.zeros((min(n, _MOST_PROBE_AXES), n))
-    signs = job.rng.choice([-1.0, 1.0], n) if n > _MOST_PROBE_AXES else np.ones(n)
-    axes[np.arange(n) % len(axes), job.rng.permutation(n)] = signs
-    if n == 2:
-        axes = np.vstack([axes, unit(np.array([[1.0, 1.0], [1.0, -1.0]]))])
-    return radius * np.vstack([axes, -axes])
-
-
 def guard(job: Job, state: LimitState, probes: Runs, radius: float) -> None:
     """Where probes find several regions there are often more, hidden behind those: so look again, away from them."""
     wanted = len(state.regions) + 2
@@ -98,12 +97,7 @@ def guard(job: Job, state: LimitState, probes: Runs, radius: float) -> None:
     while len(state.regions) >= max(wanted, 3):
         wanted = len(state.regions) + 1
         known = np.array([region.direction for region in state.regions])
-        drawn = job.normal(min(job.dimension, _MOST_PROBE_AXES))
-        aside = drawn - np.linalg.lstsq(known.T, drawn.T, 0.1)[0].T @ known
-        _, sizes, axes = np.linalg.svd(aside if np.abs(aside).max() > 1e-6 else drawn, full_matrices=False)
-        axes = axes[sizes > 1e-6] * max(job.dimension / _MOST_PROBE_AXES, 1.0) ** 0.5
-        further = Runs.at(job, radius * np.vstack([axes, -axes]))
-        _follow(job, state, further)
+        _follow(job, state, Runs.at(job, further_probes(job, radius, known)))
     state.guarded_to = radius
 
 
@@ -122,8 +116,15 @@ def _follow(job: Job, state: LimitState, probes: Runs) -> None:
         fit = searched(job, column, u, _FOLLOWING_STEPS) if is_promising else None
         if fit is not None and _is_new(state, fit):
             _add(state, fit)
-        else:
-            fruitless += 1
+            continue
+        fruitless += 1
+        if plane is not None and probes.gradients is None:
+            _check_known_branch(job, state, column, u, probes.values[row, column], -plane.slope * plane.normal)
+    for row, column in product(range(len(probes.u)), state.columns):
+        if probes.gradients is not None:
+            _check_known_branch(
+                job, state, column, probes.u[row], probes.values[row, column], probes.gradients[row, column]
+            )
     for row in np.flatnonzero(state.fails(probes.values)).tolist():
         failing = (column for column in state.columns if not probes.values[row, column] >= 0)
         if _shortfall(state, probes.u[row]) >= _UNEXPLAINED and not all(
@@ -132,12 +133,21 @@ def _follow(job: Job, state: LimitState, probes: Runs) -> None:
             _add_crossing(job, state, probes.u[row], is_series)
 
 
+def _check_known_branch(job: Job, state: LimitState, column: int, u: Floats, value: float, gradient: Floats) -> None:
+    """A step matters here only if it brings the surface nearer than the known region has it."""
+    own = [fit for fit in state.fits if fit.column == column and not fit.is_wall]
+    slope = np.linalg.norm(gradient)
+    alike = [fit.distance for fit in own if -gradient @ fit.normal > SAME_DIRECTION * slope > 0]
+    if alike and (value - gradient @ u) / slope < min(alike) - 0.25:
+        check_for_step(job, state, column, u, value, gradient)
+
+
 def _is_on_known_branch(job: Job, state: LimitState, probes: Runs, row: int, column: int) -> bool:
     """A probe along several axes lies far out, where mere skew can fail it. Then the margin still falls along a known
     direction about as fast as at its design point, and the lines will account for it."""
     u, value = probes.u[row], probes.values[row, column]
     own = [fit for fit in state.fits if fit.column == column and not fit.is_wall]
-    if job.dimension <= _MOST_PROBE_AXES or not own or not np.isfinite(value):
+    if job.dimension <= MOST_AXES or not own or not np.isfinite(value):
         return False
     fit = min(own, key=lambda fit: fit.distance - fit.normal @ u)
     if probes.gradients is None:

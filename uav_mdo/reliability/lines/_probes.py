@@ -1,0 +1,65 @@
+"""Where the guard looks for other failure regions, and what it makes of a margin that steps down on the way there."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from uav_mdo._arrays import Floats
+from uav_mdo.reliability._directions import unit
+from uav_mdo.reliability._job import Job
+from uav_mdo.reliability.lines._limit_state import DeclinedError, LimitState
+
+MOST_AXES = 12
+_OBLIQUE_PAIRS, _OBLIQUE_REACH = 4, 1.15
+_SMALLEST_STEP = 0.25  # in slopes
+_NEGLIGIBLE = 0.02  # of pf
+
+
+def first_probes(job: Job, radius: float, known: Floats | None) -> Floats:
+    """Both ends of every axis, and of a few lines between them, at right angles to a `known` direction of failure.
+
+    With many inputs, each probe goes out along several axes at once.
+    """
+    n = job.dimension
+    axes = np.zeros((min(n, MOST_AXES), n))
+    axes[np.arange(n) % len(axes), job.rng.permutation(n)] = job.rng.choice([-1.0, 1.0], n)
+    if n == 2:
+        axes = np.vstack([axes, unit(np.array([[1.0, 1.0], [1.0, -1.0]]))])
+    elif 2 < n <= MOST_AXES:
+        drawn = job.normal(16 * _OBLIQUE_PAIRS)
+        drawn = unit(drawn if known is None else drawn - np.outer(drawn @ known, known))
+        for _ in range(_OBLIQUE_PAIRS):
+            apart = drawn[np.abs(drawn @ unit(axes).T).max(axis=1).argmin()]
+            axes = np.vstack([axes, _OBLIQUE_REACH * apart])
+    return radius * np.vstack([axes, -axes])
+
+
+def further_probes(job: Job, radius: float, known: Floats) -> Floats:
+    """At right angles to all the `known` directions, so far as there is room."""
+    drawn = job.normal(min(job.dimension, MOST_AXES))
+    aside = drawn - np.linalg.lstsq(known.T, drawn.T, 0.1)[0].T @ known
+    _, sizes, axes = np.linalg.svd(aside if np.abs(aside).max() > 1e-6 else drawn, full_matrices=False)
+    axes = axes[sizes > 1e-6] * max(job.dimension / MOST_AXES, 1.0) ** 0.5
+    return radius * np.vstack([axes, -axes])
+
+
+def check_for_step(job: Job, state: LimitState, column: int, u: Floats, value: float, gradient: Floats) -> None:
+    """Decline if the margin falls further on the way to a probe than the slopes at both ends allow.
+
+    It then steps down somewhere, and the few lines that pass behind the step would be missed.
+    """
+    slope, start = float(np.linalg.norm(gradient)), state.at_origin[column]
+    if not 0 < slope < np.inf or not start + gradient @ u - value > _SMALLEST_STEP * slope:
+        return
+    fall = min(gradient @ u, job.gradient(np.zeros_like(u))[column] @ u)
+    step = start + fall - value
+    if not step > _SMALLEST_STEP * slope:
+        return
+    behind = ndtr(-(value - gradient @ u) / slope)
+    inner, outer = 0.0, 1.0
+    for _ in range(4):
+        if ndtr(-inner * np.abs(u).max()) * behind < _NEGLIGIBLE * ndtr(-state.index):
+            return
+        middle = (inner + outer) / 2
+        has_stepped = not job.value(middle * u)[column] > start + middle * fall - step / 2
+        inner, outer = (inner, middle) if has_stepped else (middle, outer)
+    raise DeclinedError("the margin steps down away from its design point")
