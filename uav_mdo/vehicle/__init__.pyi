@@ -22,6 +22,7 @@ from .quadrotor._groups import QuadrotorFlight as QuadrotorFlight
 from .quadrotor._groups import QuadrotorSizing as QuadrotorSizing
 from .safety._mission_risk import BladeFatigue as BladeFatigue
 from .safety._mission_risk import MissionRisk as MissionRisk
+from .sizing._mass_band import MassBand as MassBand
 from .variables._declaration import MASS_BREAKDOWN as MASS_BREAKDOWN
 from .variables._declaration import Variable as Variable
 from .variables._declaration import declared_variables as declared_variables
@@ -37,7 +38,6 @@ from .winged._groups import FixedWingFlight as FixedWingFlight
 from .winged._groups import FixedWingSizing as FixedWingSizing
 from .winged._groups import LiftCruiseFlight as LiftCruiseFlight
 from .winged._groups import LiftCruiseSizing as LiftCruiseSizing
-from .winged._mass_band import MassBand as MassBand
 from .winged._performance import WingedPerformance as WingedPerformance
 from .winged._uncertainty import assumed_winged_scatter as assumed_winged_scatter
 from .winged._uncertainty import winged_model_error as winged_model_error

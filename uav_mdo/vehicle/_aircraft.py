@@ -8,12 +8,12 @@ from openmdao.core.system import System
 
 from uav_mdo._errors import InputError
 from uav_mdo.vehicle._component import Equations
-from uav_mdo.vehicle._configuration import OPTIONS, Configuration, read_configuration
+from uav_mdo.vehicle._configuration import OPTIONS, Configuration, is_fleet, read_configuration
 from uav_mdo.vehicle._legs import ORGAN_TRANSPORT, ROTOR_KINDS, Leg, outline, read_legs
 from uav_mdo.vehicle._regimes import Regime, regime_of
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
-from uav_mdo.vehicle.variables._cruise_drive import FIXED_WING_DEFAULTS, LIFT_CRUISE_DEFAULTS, StandIn
+from uav_mdo.vehicle.variables._cruise_drive import FIXED_WING_DEFAULTS, FLEET_DEFAULTS, LIFT_CRUISE_DEFAULTS, StandIn
 from uav_mdo.vehicle.variables._declaration import Variable, computed
 
 SURVEY = (
@@ -22,7 +22,10 @@ SURVEY = (
     {"type": "descent", "height": 120.0, "speed": 2.0},
 )
 LIFT_LAYOUTS = ("quad", "coaxial_quad")
-WING_OPTIONS = {"legs": (None, "The mission: a list of climb, wing_climb, cruise, loiter, hover and descent legs.")}
+WING_OPTIONS = {
+    "legs": (None, "The mission: a list of climb, wing_climb, cruise, loiter, hover and descent legs."),
+    "calibration": ("reference", "The battery: reference, as published, or fleet, the pack of real multirotors."),
+}
 LIFT_OPTIONS = {
     "layout": ("coaxial_quad", f"The lift rotors: {' or '.join(LIFT_LAYOUTS)}."),
     "max_failures": (1, "How many lift rotors may fail together; 0 sizes for none."),
@@ -43,6 +46,7 @@ class Aircraft:
     lift: Configuration | None
     cruise: Configuration
     climb_rates: Mapping[Regime, Variable]
+    is_fleet: bool = False
 
     @property
     def wing_regimes(self) -> list[Regime]:
@@ -65,7 +69,10 @@ class Aircraft:
 
     @property
     def defaults(self) -> Mapping[str, float]:
-        return LIFT_CRUISE_DEFAULTS if self.lift else FIXED_WING_DEFAULTS
+        return {
+            **(LIFT_CRUISE_DEFAULTS if self.lift else FIXED_WING_DEFAULTS),
+            **(FLEET_DEFAULTS if self.is_fleet else {}),
+        }
 
     def power_of(self, leg: Leg) -> Variable:
         if leg.kind in _WING_KINDS:
@@ -105,7 +112,7 @@ def read_aircraft(options: Any, *, lift_rotors: bool, in_flight: bool = False) -
         legs=legs,
         regimes=tuple(dict.fromkeys([LAUNCH, WING_CLIMB, CRUISE, *on_wing])),
     )
-    return Aircraft(legs, lift, cruise, {WING_CLIMB: m.CLIMB_SPEED, **rates})
+    return Aircraft(legs, lift, cruise, {WING_CLIMB: m.CLIMB_SPEED, **rates}, is_fleet(options))
 
 
 def _wing_regime(leg: Leg) -> Regime:

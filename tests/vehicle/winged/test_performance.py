@@ -15,13 +15,14 @@ SPEED, LABEL = "data:performance:speed", "data:battery:energy"
 @pytest.mark.parametrize("kind", [um.FixedWingSizing, um.LiftCruiseSizing])
 def test_a_sized_vehicle_given_by_its_data_sheet_flies_its_mission(kind):
     options = {"layout": "quad", "max_failures": 0} if kind.lift_rotors else {}
-    sized = run(kind(legs=SURVEY, **options), inputs={"data:mission:payload": 2})
+    sized = run(kind(legs=SURVEY, calibration="fleet", **options))
     sheet = {name: sized[name] for name in ("data:wing:span", "data:wing:area")}
-    sheet |= {MASS: sized["data:weight:assumed"], LABEL: 224 * sized["data:weight:battery"], SPEED: 20}
+    sheet |= {MASS: sized["data:weight:assumed"], LABEL: sized[LABEL], SPEED: 20}
     flown = run(WingedPerformance(lift_rotors=kind.lift_rotors, legs=SURVEY), inputs=sheet)
     assert flown["data:mission:energy"] == pytest.approx(sized["data:mission:energy"], rel=0.03)
     assert flown["data:performance:stall_speed"] == pytest.approx(sized["data:wing:stall_speed"])
-    assert flown["data:margin:energy"] == pytest.approx(1 - flown["data:mission:energy"] / (0.8 * sheet[LABEL]))
+    usable = sized["data:battery:usable_energy"]
+    assert flown["data:margin:energy"] == pytest.approx(1 - flown["data:mission:energy"] / usable)
 
 
 def test_the_best_points_are_those_of_a_fine_sweep_and_a_stalled_node_is_nan():
@@ -29,7 +30,10 @@ def test_the_best_points_are_those_of_a_fine_sweep_and_a_stalled_node_is_nan():
     problem = run(WingedPerformance(num_nodes=151), inputs={SPEED: speeds, "data:mission:headwind": 4})
     time, distance = (problem[f"data:performance:{name}"] for name in ("flight_time", "range"))
     assert np.isnan(time[0])
-    assert time[1:] == pytest.approx(3600 * 0.8 * 500 / problem["data:performance:power"][1:])
+    power = problem["data:performance:power"][1:]
+    cell_volts = (3.7 + np.sqrt(3.7**2 - 4 * power * 0.052 * 3.7 / 500)) / 2
+    usable = problem["data:battery:usable_energy"][1:]
+    assert time[1:] == pytest.approx(3600 * usable * cell_volts / 3.7 / power, rel=1e-4)
     assert distance[1:] == pytest.approx(time[1:] * (speeds[1:] - 4))
     assert problem["data:performance:best_range"] == pytest.approx(distance[1:].max(), rel=5e-3)
     assert problem["data:performance:best_time"] == pytest.approx(time[1:].max(), rel=5e-3)
@@ -56,5 +60,6 @@ def test_a_small_aircraft_is_warned_of():
 
 def test_real_endurances_and_the_error_that_is_declared_from_them():
     errors = np.log([winged_validation.endurance(each) / each["endurance"] for each in winged_validation.AIRCRAFT])
-    assert np.abs(np.expm1(errors)).max() < 0.21
-    assert np.sqrt(np.mean(errors**2)) == pytest.approx(winged_model_error()["data:error:energy"]["std"], abs=0.02)
+    assert np.abs(np.expm1(errors)).max() < 0.2
+    assert abs(errors.mean()) < 0.02
+    assert np.std(errors, ddof=1) == pytest.approx(winged_model_error()["data:error:energy"]["std"], abs=0.02)

@@ -44,6 +44,14 @@ def test_partials_inside_the_groups(kind, legs):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("kind", [um.FixedWingSizing, um.LiftCruiseSizing])
+def test_partials_with_the_real_pack(kind):
+    sizing = kind(calibration="fleet")
+    inputs = {"data:battery:specific_energy": 210.0, "data:environment:temperature": 280.0}
+    assert_partials_match_differences(run(sizing, sizing.flight(), inputs=inputs))
+
+
+@pytest.mark.slow
 def test_partials_of_an_existing_aircraft():
     inputs = scattered(WingedPerformance(lift_rotors=True, legs=TWO_RUNS), 1) | {
         "data:performance:speed": 22.0,

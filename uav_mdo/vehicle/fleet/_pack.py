@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from uav_mdo._errors import InputError
+from uav_mdo.safety import Redundancy
 from uav_mdo.vehicle._component import Values, by_name, larger, only_where
 from uav_mdo.vehicle._regimes import HOVER, TAKEOFF, Regime
 from uav_mdo.vehicle.fleet._base import FleetEquations, envelope, given_or
@@ -21,6 +22,12 @@ PACK_CHOICE = {
     "reference_cell": f.CELL_RESISTANCE_REF,
     "power_cell_rate": f.POWER_CELL_RATE,
     "given_cells": f.GIVEN_CELLS,
+}
+PACK_MASS = {
+    "specific_energy": m.SPECIFIC_ENERGY,
+    "slow_energy": f.SPECIFIC_ENERGY_REF,
+    "power_per_mass": f.HOVER_POWER_REF,
+    "spare_size": m.SPARE_SIZE,
 }
 CELL = {"label": f.LABEL_ENERGY, "nominal": f.CELL_VOLTAGE}
 PACK = {**CELL, "cell_resistance": f.CELL_RESISTANCE}
@@ -41,8 +48,19 @@ def cell_resistance(v: Values, hover_power: Any) -> Any:
     return v.reference_cell / (1 + (hover_power / (v.label * v.power_cell_rate)) ** 4) ** 0.25
 
 
+def pack_mass(v: Values, hover_power: Any, redundancy: Redundancy) -> tuple[Any, Any]:
+    """The mass (kg) of the pack, a part for its energy and a part for its power, and that of the redundant ones."""
+    mass = v.label / given_or(v.specific_energy, 1 / (1 / v.slow_energy + hover_power / (v.label * v.power_per_mass)))
+    return mass, (redundancy.batteries / redundancy.batteries_needed - 1) * v.spare_size * mass
+
+
+def usual_cells(hover_power: Any) -> Any:
+    """The cells in series that the trade uses at this power (W)."""
+    return _USUAL_CELLS[np.searchsorted(_HOVER_WATTS, np.real(hover_power))]
+
+
 def cell_count(v: Values, hover_power: Any) -> Any:
-    return given_or(v.given_cells, _USUAL_CELLS[np.searchsorted(_HOVER_WATTS, np.real(hover_power))] + 0 * hover_power)
+    return given_or(v.given_cells, usual_cells(hover_power) + 0 * hover_power)
 
 
 def check_cells(v: Values) -> None:
@@ -77,19 +95,11 @@ def drain(v: Values, power: Any) -> Any:
 class PackChoice(FleetEquations):
     """The pack's cells, voltage (V), capacity (A*h), resistance and mass (kg), with that of the redundant batteries.
 
-    Its mass is a part for its energy and a part for its power. Redundant batteries are carried and not drawn on.
+    Redundant batteries are carried and not drawn on.
     """
 
     def takes(self) -> dict[str, Variable]:
-        return {
-            **PACK_CHOICE,
-            **CELL,
-            "power": HOVER.power,
-            "specific_energy": m.SPECIFIC_ENERGY,
-            "slow_energy": f.SPECIFIC_ENERGY_REF,
-            "power_per_mass": f.HOVER_POWER_REF,
-            "spare_size": m.SPARE_SIZE,
-        }
+        return {**PACK_CHOICE, **CELL, "power": HOVER.power, **PACK_MASS}
 
     def gives(self) -> list[Variable]:
         return [f.CELLS, m.BATTERY_VOLTAGE, f.CAPACITY, f.CELL_RESISTANCE, m.BATTERY_MASS, m.SPARES_MASS]
@@ -98,9 +108,7 @@ class PackChoice(FleetEquations):
         check_cells(v)
 
     def evaluate(self, v: Values) -> list[Any]:
-        cells, redundancy = cell_count(v, v.power), self.vehicle.redundancy
-        mass = v.label / given_or(v.specific_energy, 1 / (1 / v.slow_energy + v.power / (v.label * v.power_per_mass)))
-        spares = (redundancy.batteries / redundancy.batteries_needed - 1) * v.spare_size * mass
+        cells, (mass, spares) = cell_count(v, v.power), pack_mass(v, v.power, self.vehicle.redundancy)
         return [cells, cells * v.nominal, v.label / (cells * v.nominal), cell_resistance(v, v.power), mass, spares]
 
 

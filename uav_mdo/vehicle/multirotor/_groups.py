@@ -22,10 +22,12 @@ from uav_mdo.vehicle.fleet._limits import Constraints, RatingMargins, SaggedAuth
 from uav_mdo.vehicle.fleet._pack import Discharge, PackChoice
 from uav_mdo.vehicle.fleet._rotor import PropellerChoice, RotorStates
 from uav_mdo.vehicle.fleet._structure import Frame, Masses, Outline
+from uav_mdo.vehicle.fleet._uncertainty import FLEET_UNCERTAINTY
 from uav_mdo.vehicle.mission import MissionEnergy
 from uav_mdo.vehicle.propulsion import MotorPerformance, MotorSize, SpeedControllerSize, Wiring
 from uav_mdo.vehicle.safety import ControlAuthority, FlightMargins, LossPerFlightHour, SizingConstraints
 from uav_mdo.vehicle.sizing import FlownMass, MultirotorMass, MultirotorOutline
+from uav_mdo.vehicle.sizing._mass_band import MassBand, mass_band
 from uav_mdo.vehicle.sizing._plausibility import DryMass
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
@@ -242,6 +244,21 @@ class MultirotorSizing(VehicleGroup):
     def flight(self) -> MultirotorFlight:
         """The group that flies this vehicle: same layout, variant, legs and swapped disciplines."""
         return MultirotorFlight(**{name: self.options[name] for name in (*OPTIONS, *MultirotorFlight.disciplines)})
+
+    def mass_band(self) -> MassBand:
+        """How far off the take-off mass may be, for the vehicle of the fleet calibration that the group now holds."""
+        if not is_fleet(self.options):
+            raise InputError("the errors of the reference calibration are not known: give calibration='fleet'")
+        blank = MultirotorSizing(**{name: self.options[name] for name in (*OPTIONS, *self.disciplines)})
+        std = {each.variable: each.std for each in FLEET_UNCERTAINTY}
+        return mass_band(
+            self,
+            blank,
+            f.ENERGY_RATIO,
+            dry_mass=std[f.DRY_MASS_ERROR],
+            energy=std[f.ENERGY_ERROR],
+            drag=std[f.DRAG_ERROR],
+        )
 
     def design_variables(self) -> dict[str, dict[str, float]]:
         """The usual design variables, each with its `lower` and `upper` bound in SI units."""

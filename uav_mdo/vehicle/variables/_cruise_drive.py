@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import pi
 
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
@@ -103,6 +104,17 @@ LIFT_CRUISE_DEFAULTS = {
     m.RESISTANCE.name: 0.05581,
     m.DIAMETER.name: 0.8725,
     m.EMPTY_MASS.name: 63.59,
+}
+SPARE_RATIOS = (m.TORQUE_RATIO, m.VOLTAGE_RATIO, m.ESC_RATIO)
+FLEET_DEFAULTS = {
+    # Real endurances fix only the product of drag, efficiency and the pack's losses, which the reference pack lacks.
+    # So the propeller is that of the fits, and the drag is fitted to leave five real aircraft without bias.
+    of_cruise_drive(m.EFFICIENCY_FACTOR).name: 1.0,
+    w.DRAG_FACTOR.name: 0.9,
+    m.COAXIAL_LOSS.name: 0.13,  # stacked rotors take 1.23 times the power
+    # The same thrust to spare, and the same spare in each rating, as the fleet's multirotor has.
+    **{each.name: f.RECALIBRATED[each.name].default for each in (m.CHANNEL_MASS, m.THRUST_TO_WEIGHT, *SPARE_RATIOS)},
+    **{of_cruise_drive(each).name: f.RECALIBRATED[each.name].default for each in SPARE_RATIOS},
 }
 
 

@@ -1,5 +1,6 @@
 """An existing winged aircraft from its data sheet: the parts that it must have, and how long it flies."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,14 @@ from uav_mdo.vehicle._aircraft import CRUISE, LAUNCH, WingedEquations, airspeed_
 from uav_mdo.vehicle._component import ImpossibleCombination, Values, by_name, larger, only_where
 from uav_mdo.vehicle._regimes import HOVER, Regime
 from uav_mdo.vehicle.aerodynamics import PropellerSize
+from uav_mdo.vehicle.fleet._base import given_or
+from uav_mdo.vehicle.fleet._flight import ENERGY_LUCK, energy_used
 from uav_mdo.vehicle.mission._winged_energy import transition_pair
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable, computed
+from uav_mdo.vehicle.winged._real_pack import drain_at, pack_inputs
 
 _ASPECT_RATIOS = (2.0, 30.0)
 # The power curve: each regime, with its airspeed over the least.
@@ -23,12 +27,8 @@ CURVE = {
 }
 
 
-def _given_or(given: Any, usual: Any) -> Any:
-    return np.where(given.real > 0, given, usual) + 0 * (given + usual)
-
-
 class DataSheet(WingedEquations):
-    """The chords (m), the fuselage's contents (kg) and the usable energy (W*h) that a data sheet implies."""
+    """The chords (m) and the fuselage's contents (kg) that a data sheet implies."""
 
     def takes(self) -> dict[str, Variable]:
         return {
@@ -37,14 +37,11 @@ class DataSheet(WingedEquations):
             "area": w.AREA,
             "taper": w.TAPER,
             "carried_share": w.CARRIED_SHARE,
-            "label": f.LABEL_ENERGY,
-            "reserve": f.RESERVE,
-            "health": f.HEALTH,
         }
 
     def gives(self) -> list[Variable]:
         self._numbers = self.lift.layout_numbers if self.aircraft.lift else {}
-        return [w.CHORD, w.ROOT_CHORD, w.TIP_CHORD, w.CARRIED_MASS, m.USABLE_ENERGY, *self._numbers]
+        return [w.CHORD, w.ROOT_CHORD, w.TIP_CHORD, w.CARRIED_MASS, *self._numbers]
 
     def check_together(self, v: Values) -> None:
         ratio, (low, high) = v.span**2 / v.area, _ASPECT_RATIOS
@@ -56,8 +53,7 @@ class DataSheet(WingedEquations):
 
     def evaluate(self, v: Values) -> list[Any]:
         root = 2 * v.area / (v.span * (1 + v.taper))
-        usable = (1 - v.reserve) * v.health * v.label
-        return [v.area / v.span, root, v.taper * root, v.carried_share * v.mass, usable, *self._numbers.values()]
+        return [v.area / v.span, root, v.taper * root, v.carried_share * v.mass, *self._numbers.values()]
 
 
 class KnownOrUsualPropeller(PropellerSize):
@@ -70,7 +66,7 @@ class KnownOrUsualPropeller(PropellerSize):
         return [m.DIAMETER]
 
     def evaluate(self, v: Values) -> list[Any]:
-        return [_given_or(v.given, super().evaluate(v)[0])]
+        return [given_or(v.given, super().evaluate(v)[0])]
 
 
 class Airspeeds(WingedEquations):
@@ -95,7 +91,7 @@ class Airspeeds(WingedEquations):
                 )
 
     def evaluate(self, v: Values) -> list[Any]:
-        speed = _given_or(v.given, v.least)
+        speed = given_or(v.given, v.least)
         return [only_where(speed.real >= v.stall.real, speed), *(ratio * v.least for ratio in CURVE.values())]
 
 
@@ -107,7 +103,6 @@ class WingedEndurance(WingedEquations):
 
     def takes(self) -> dict[str, Variable]:
         on_rotors = {
-            "hover": HOVER.power,
             "launch": LAUNCH.power,
             "hover_time": w.TERMINAL_HOVER,
             "least": w.LEAST_SPEED,
@@ -117,8 +112,8 @@ class WingedEndurance(WingedEquations):
         return {
             "usable": m.USABLE_ENERGY,
             "factor": m.ENERGY_FACTOR,
-            "error": f.ENERGY_ERROR,
-            "avionics": w.AVIONICS_POWER,
+            **ENERGY_LUCK,
+            **pack_inputs(self.aircraft),
             "wind": m.HEADWIND,
             "stall": w.STALL_SPEED,
             **by_name(variable for regime in (CRUISE, *CURVE) for variable in (regime.power, airspeed_of(regime))),
@@ -133,15 +128,17 @@ class WingedEndurance(WingedEquations):
         ]
 
     def evaluate(self, v: Values) -> list[Any]:
-        error = np.exp(v.error)
+        error, drain = energy_used(v), partial(drain_at, v, self.aircraft)
         joules, ends, hover = 3600 * v.usable * v.factor / error, 0.0, []
         if self.aircraft.lift:
-            hover = [error * (v.hover + v.avionics), joules / (v.hover + v.avionics)]
-            time, energy = transition_pair(v, v.least)
+            lifting = v[HOVER.power]
+            hover = [error * (lifting + v.avionics), joules / drain(lifting)]
+            time, energy = transition_pair(Values({**vars(v), "hover": lifting}), v.least)
+            sag = drain(lifting + v.launch) / (lifting + v.launch + v.avionics)
             ends = time + v.hover_time
-            joules = joules - energy - v.hover * v.hover_time - v.avionics * ends
+            joules = joules - sag * energy - v.avionics * time - drain(lifting) * v.hover_time
         speeds = [v[airspeed_of(regime)] for regime in (CRUISE, *CURVE)]
-        on_wing = [only_where(joules.real > 0, joules) / (v[each.power] + v.avionics) for each in (CRUISE, *CURVE)]
+        on_wing = [only_where(joules.real > 0, joules) / drain(v[each.power]) for each in (CRUISE, *CURVE)]
         times = [time + ends for time in on_wing]
         ranges = [time * larger(speed - v.wind, 0.0) for time, speed in zip(on_wing, speeds, strict=True)]
         power = error * (v[CRUISE.power] + v.avionics)

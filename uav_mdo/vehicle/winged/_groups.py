@@ -17,6 +17,7 @@ _SIZED = ("wing", "tail", "fuselage", "cruise_propeller", "cruise_motor", "cruis
 
 class _FixedWingFlightOptions(GroupOptions, total=False):
     legs: Sequence[Mapping[str, Any]] | None
+    calibration: str
     atmosphere: Discipline
     aerodynamics: Discipline
     cruise_propeller_performance: Discipline
@@ -59,6 +60,8 @@ class FixedWingFlight(WingedFlight):
     ----------
     legs
         The mission, as a list of climb, cruise, loiter and descent legs; by default a survey of 100 km.
+    calibration
+        The battery: "reference", as published, or "fleet", the pack of real multirotors, which `size` uses.
     num_nodes
         The number of points evaluated at once.
     atmosphere, aerodynamics, cruise_propeller_performance, cruise_motor_performance, mission
@@ -84,6 +87,8 @@ class FixedWingSizing(WingedSizing):
     ----------
     legs
         The mission, as a list of climb, cruise, loiter and descent legs; by default a survey of 100 km.
+    calibration
+        The battery: "reference", as published, or "fleet", the pack of real multirotors, which `size` uses.
     num_nodes
         The number of points evaluated at once.
     atmosphere, aerodynamics, cruise_propeller_performance, cruise_motor_performance, mission
@@ -120,6 +125,8 @@ class LiftCruiseFlight(WingedFlight):
     legs
         The mission, as a list of climb, hover and descent legs on the rotors, and wing_climb, cruise and loiter
         legs on the wing; by default the organ transport.
+    calibration
+        The battery: "reference", as published, or "fleet", the pack of real multirotors, which `size` uses.
     num_nodes
         The number of points evaluated at once.
     atmosphere, aerodynamics, cruise_propeller_performance, cruise_motor_performance, mission
@@ -156,6 +163,8 @@ class LiftCruiseSizing(WingedSizing):
     legs
         The mission, as a list of climb, hover and descent legs on the rotors, and wing_climb, cruise and loiter
         legs on the wing; by default the organ transport.
+    calibration
+        The battery: "reference", as published, or "fleet", the pack of real multirotors, which `size` uses.
     num_nodes
         The number of points evaluated at once.
     atmosphere, aerodynamics, cruise_propeller_performance, cruise_motor_performance, mission

@@ -13,7 +13,7 @@ from uav_mdo.vehicle.aerodynamics import (
     WingDrag,
 )
 from uav_mdo.vehicle.airframe import FuselageSize, LiftArms, TailSize
-from uav_mdo.vehicle.mission import Transitions, WingedMissionEnergy
+from uav_mdo.vehicle.mission import Transitions
 from uav_mdo.vehicle.propulsion import MotorPerformance, MotorSize
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
@@ -28,6 +28,7 @@ from uav_mdo.vehicle.winged._endurance import (
     MissionMargin,
     WingedEndurance,
 )
+from uav_mdo.vehicle.winged._real_pack import Charge, LandingMargin, WingedDrain
 from uav_mdo.vehicle.winged._wiring import WingedGroup
 
 _MASS = replace(m.MTOW, default=7.0, computed=False, description="Mass of all that flies")
@@ -39,9 +40,6 @@ _REPLACED: dict[str, Variable | float] = {
     f.LABEL_ENERGY.name: replace(f.LABEL_ENERGY, default=500.0, computed=False),
     f.SPEED.name: replace(f.SPEED, default=0.0, description=f"{f.SPEED.description}; 0 takes the least speed"),
     m.CRUISE_SPEED.name: replace(m.CRUISE_SPEED, computed=True, default=20.0),
-    m.PAYLOAD.name: w.CARRIED_MASS,
-    m.BATTERY_RATIO.name: 0.0,
-    m.EQUIPMENT.name: 0.0,
     # The winding sets voltage and current, but not their product.
     m.KV_RATIO.name: 1.0,
     of_cruise_drive(m.KV_RATIO).name: 1.0,
@@ -54,7 +52,8 @@ class WingedPerformance(WingedGroup):
     """Flight time, range and stall speed of an existing winged aircraft, under `data:performance:`.
 
     Set `data:weight:MTOW` (all that flies), `data:battery:energy` (on the label), `data:wing:span` and
-    `data:wing:area`. The tail, fuselage and drives are those that the sizing would give it.
+    `data:wing:area`. The tail, fuselage, drives and pack are those that the sizing would give it, with
+    `calibration="fleet"`.
     """
 
     shared_options = ("num_nodes",)
@@ -64,7 +63,7 @@ class WingedPerformance(WingedGroup):
         super().initialize()
         self.options.declare("lift_rotors", default=False, types=bool, desc="True for a lift+cruise.")
         self.options.declare("layout", default="quad", desc=LIFT_OPTIONS["layout"][1])
-        self.options.declare("legs", default=None, desc="A mission, which adds data:margin:energy; by default none.")
+        self.options.declare("legs", default=None, desc="A mission, which adds the energy margins; by default none.")
 
     def read_aircraft(self) -> Aircraft:
         legs = self.options["legs"]
@@ -72,6 +71,7 @@ class WingedPerformance(WingedGroup):
             **{name: default for name, (default, _) in LIFT_OPTIONS.items()},
             "layout": self.options["layout"],
             "max_failures": 0,
+            "calibration": "fleet",
             "legs": [{"type": "descent", "height": 0, "speed": 1}] if legs is None else legs,
         }
         aircraft = read_aircraft(chosen, lift_rotors=self.options["lift_rotors"])
@@ -80,6 +80,7 @@ class WingedPerformance(WingedGroup):
     def setup(self) -> None:
         self.aircraft = self.read_aircraft()
         self.add("data_sheet", DataSheet)
+        self.add("charge", Charge)
         self.add("atmosphere", Atmosphere)
         self.add("tail", TailSize)
         self.add("fuselage", FuselageSize)
@@ -96,8 +97,9 @@ class WingedPerformance(WingedGroup):
         if self.options["legs"] is not None:
             if self.aircraft.lift:
                 self.add("transitions", Transitions)
-            self.add("mission", partial(WingedMissionEnergy, in_flight=True))
+            self.add("mission", partial(WingedDrain, in_flight=True))
             self.add("margin", MissionMargin)
+            self.add("landing", LandingMargin)
 
     def _add_usual_drive(self, prefix: str) -> None:
         self.add(f"{prefix}propeller", KnownOrUsualPropeller)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uav_mdo.vehicle.winged._mass_band import MassBand
+from uav_mdo.vehicle.sizing._mass_band import MassBand
 
 MASS_RANGE = (3.0, 30.0)  # kg
 LEAST_REYNOLDS = 1e5

@@ -9,7 +9,7 @@ from openmdao.core.system import System
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.vehicle._aircraft import Aircraft, WingedEquations, declare_aircraft, read_aircraft
 from uav_mdo.vehicle._component import Equations
-from uav_mdo.vehicle._configuration import MultirotorEquations
+from uav_mdo.vehicle._configuration import MultirotorEquations, is_fleet
 from uav_mdo.vehicle._group import FlightGroup, VehicleGroup
 from uav_mdo.vehicle.aerodynamics import (
     Atmosphere,
@@ -29,15 +29,19 @@ from uav_mdo.vehicle.propulsion import MotorPerformance, MotorSize, SpeedControl
 from uav_mdo.vehicle.safety import ControlAuthority, LossPerFlightHour, WingedConstraints, WingedMargins
 from uav_mdo.vehicle.safety._winged_limits import GreatestThrust
 from uav_mdo.vehicle.sizing import WingedFlownMass, WingedMass, WingedOutline
+from uav_mdo.vehicle.sizing._mass_band import MassBand, mass_band
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
-from uav_mdo.vehicle.variables._cruise_drive import StandIn, of_cruise_drive
+from uav_mdo.vehicle.variables._cruise_drive import FLEET_DEFAULTS, SPARE_RATIOS, StandIn, of_cruise_drive
 from uav_mdo.vehicle.variables._declaration import Variable
-from uav_mdo.vehicle.winged._mass_band import MassBand, mass_band
+from uav_mdo.vehicle.winged._real_pack import Charge, LandingMargin, PackedOutline, RealPack, WingedDrain
+from uav_mdo.vehicle.winged._uncertainty import DRY_MASS_ERROR_STD, ENERGY_ERROR_STD
 
 _OF_A_DRIVE = (m.PITCH_RATIO, m.SPEED_RATIO, m.TORQUE_RATIO, m.ESC_RATIO)
+_MASS_RATIOS = (m.MASS_RATIO, m.BATTERY_RATIO)
 _BOUNDS = {
-    **{each: ROTOR_BOUNDS[each] for each in (m.MASS_RATIO, m.BATTERY_RATIO, m.VOLTAGE_RATIO)},
+    **{each: ROTOR_BOUNDS[each] for each in (*_MASS_RATIOS, m.VOLTAGE_RATIO)},
     w.LOADING: (40.0, 400.0),
     w.ASPECT_RATIO: (5.0, 14.0),  # stiffness, which is not modelled, ends it
     w.LIMIT_LOAD: (3.8, 12.0),  # from that of Part 23's normal category
@@ -46,6 +50,13 @@ _BOUNDS = {
 }
 # One battery feeds both drives, so the cruise motor's winding must suit the lift motors' voltage.
 _LIFT_BOUNDS = {of_cruise_drive(m.KV_RATIO): (0.2, 5.0), **{each: ROTOR_BOUNDS[each] for each in _OF_A_DRIVE}}
+_FLEET_RATIOS = {f.RECALIBRATED[m.MASS_RATIO.name]: (0.5, 60.0), f.ENERGY_RATIO: (5.0, 200.0)}
+_FLEET_INPUTS = {each.name: f.RECALIBRATED[each.name] for each in (m.PAYLOAD, m.MASS_RATIO, m.SPECIFIC_ENERGY)}
+_FLEET_CONTENTS: dict[str, Variable | float] = {
+    m.PAYLOAD.name: w.CARRIED_MASS,
+    m.BATTERY_RATIO.name: 0.0,
+    m.EQUIPMENT.name: 0.0,
+}
 _OBJECTIVES = ("mass", "range")
 
 
@@ -62,8 +73,11 @@ class WingedGroup(VehicleGroup):
     def _build(self, name: str, ours: Callable[[], System]) -> System:
         part, aircraft = super()._build(name, ours), self.aircraft
         cruises = name.startswith("cruise_") or (name == "battery" and aircraft.lift is None)
+        of_fleet = {**_FLEET_INPUTS, **(_FLEET_CONTENTS if name == "fuselage" else {})} if aircraft.is_fleet else {}
         if isinstance(part, Equations):
-            part.stand_in = StandIn(aircraft.defaults, cruises, self.replaced)
+            part.stand_in = StandIn(aircraft.defaults, cruises, {**of_fleet, **(self.replaced or {})})
+        if isinstance(part, MultirotorEquations):
+            part.options["calibration"] = "reference"  # the drives keep the parts that the winged model was fitted with
         if isinstance(part, WingedEquations):
             part.in_group = aircraft
         elif isinstance(part, MultirotorEquations):
@@ -79,6 +93,11 @@ class WingedGroup(VehicleGroup):
             if sized:
                 self.add(f"{prefix}{name}", size)
             self.add(f"{prefix}{name}_performance", performance)
+
+    def add_mission(self) -> None:
+        if self.aircraft.is_fleet:
+            self.add("charge", Charge)
+        self.add("mission", WingedDrain if self.aircraft.is_fleet else WingedMissionEnergy)
 
 
 class WingedFlight(WingedGroup, FlightGroup):
@@ -101,8 +120,10 @@ class WingedFlight(WingedGroup, FlightGroup):
             self.add_drive(sized=False)
             self.add("greatest_thrust", GreatestThrust)
             self.add("transitions", Transitions)
-        self.add("mission", WingedMissionEnergy)
+        self.add_mission()
         self.add("margins", WingedMargins)
+        if self.aircraft.is_fleet:
+            self.add("landing", LandingMargin)
 
 
 class WingedSizing(WingedGroup):
@@ -116,7 +137,8 @@ class WingedSizing(WingedGroup):
 
     def setup(self) -> None:
         self.aircraft = self.read_aircraft()
-        self.add("outline", WingedOutline)
+        outline, battery = (PackedOutline, RealPack) if self.aircraft.is_fleet else (WingedOutline, BatteryPack)
+        self.add("outline", outline)
         self.add("atmosphere", Atmosphere)
         self.add("planform", WingPlanform)
         self.add("wing", WingStructure)
@@ -127,7 +149,7 @@ class WingedSizing(WingedGroup):
         if self.lift_rotors:
             self.add("lift_thrust", RegimeThrust)
             self.add_drive(sized=True)
-            self.add("battery", BatteryPack)
+            self.add("battery", battery)
             self.add("esc", SpeedControllerSize)
             self.add("arms", LiftArms)
             self.add("stopped_rotors", StoppedRotorDrag)
@@ -136,9 +158,9 @@ class WingedSizing(WingedGroup):
         if self.lift_rotors:
             self.add("transitions", Transitions)
         else:
-            self.add("battery", BatteryPack)
+            self.add("battery", battery)
         self.add("cruise_esc", SpeedControllerSize)
-        self.add("mission", WingedMissionEnergy)
+        self.add_mission()
         self.add("mass", WingedMass)
         self.add("constraints", WingedConstraints)
         if self.lift_rotors:
@@ -156,10 +178,17 @@ class WingedSizing(WingedGroup):
 
     def mass_band(self) -> MassBand:
         """How far off the take-off mass may be, for the vehicle that the group, already run, now holds."""
-        return mass_band(self, type(self)(**self._options_for(type(self))))
+        blank = type(self)(**self._options_for(type(self)))
+        battery = f.ENERGY_RATIO if self.aircraft.is_fleet else m.BATTERY_RATIO
+        return mass_band(self, blank, battery, dry_mass=DRY_MASS_ERROR_STD, energy=ENERGY_ERROR_STD)
 
     def _bounds(self) -> dict[Variable, tuple[float, float]]:
-        return {**_BOUNDS, **(_LIFT_BOUNDS if self.lift_rotors else {})}
+        bounds = {**_BOUNDS, **(_LIFT_BOUNDS if self.lift_rotors else {})}
+        if not is_fleet(self.options):
+            return bounds
+        least = {each.name: FLEET_DEFAULTS[each.name] for each in (*SPARE_RATIOS, *map(of_cruise_drive, SPARE_RATIOS))}
+        kept = {each: (least.get(each.name, low), high) for each, (low, high) in bounds.items()}
+        return _FLEET_RATIOS | {each: ends for each, ends in kept.items() if each not in _MASS_RATIOS}
 
     def design_variables(self) -> dict[str, dict[str, float]]:
         """The usual design variables, each with its `lower` and `upper` bound in SI units."""
@@ -177,7 +206,8 @@ class WingedSizing(WingedGroup):
         for name, bounds in free.items():
             self.add_design_var(name, **bounds, ref=sizes[name])
         if objective == "mass":
-            self.add_objective(m.MTOW.name, ref=sizes[m.MASS_RATIO.name] * sizes.get(m.PAYLOAD.name, m.PAYLOAD.default))
+            payload = _FLEET_INPUTS[m.PAYLOAD.name].default if aircraft.is_fleet else m.PAYLOAD.default
+            self.add_objective(m.MTOW.name, ref=sizes[m.MASS_RATIO.name] * sizes.get(m.PAYLOAD.name, payload))
             return
         cruise = next((leg for leg in aircraft.legs if leg.kind == "cruise"), None)
         if cruise is None:

@@ -9,19 +9,18 @@ import openmdao.api as om
 from scipy.special import ndtri
 
 from uav_mdo._errors import InputError
+from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
-from uav_mdo.vehicle.variables import _winged as w
-from uav_mdo.vehicle.winged._uncertainty import DRY_MASS_ERROR_STD, ENERGY_ERROR_STD
+from uav_mdo.vehicle.variables._declaration import Variable, declared_variables
 
 _COVERAGE = 0.9
-_LOG_STDS = np.array([DRY_MASS_ERROR_STD, ENERGY_ERROR_STD])
 _STEP = 1e-6
 _MAX_STEPS = 40
 
 
 @dataclass(frozen=True)
 class MassBand:
-    """The take-off mass (kg) with its 90 % band, from the model's errors in dry mass and in energy.
+    """The take-off mass (kg) with its 90 % band, from the model's errors in dry mass, energy and drag.
 
     `growth` is the take-off mass that one more kilogram of dry mass adds, once the vehicle is sized again.
     `high` is infinite if no mass closes the loop at the band's upper end. `log_std` is the standard deviation of
@@ -42,10 +41,10 @@ class MassBand:
 class _Loop:
     """A vehicle sized again at other masses, with the same design ratios and the same share of its energy spare.
 
-    Its unknowns are the logs of the mass assumed and of the battery's mass, over the design's.
+    Its unknowns are the logs of the ratios that set the mass assumed and the battery, over the design's.
     """
 
-    def __init__(self, sized: om.Group, blank: om.Group) -> None:
+    def __init__(self, sized: om.Group, blank: om.Group, battery: Variable) -> None:
         self._problem = problem = om.Problem(blank, reports=False)
         problem.setup(derivatives=False)
         parts = (part for part in blank.system_iter(recurse=False) if part.name != "_auto_ivc")
@@ -53,19 +52,23 @@ class _Loop:
         for meta in blank.get_io_metadata("input", ["units"]).values():
             if (name := meta["prom_name"]) not in outputs:
                 problem.set_val(name, sized.get_val(name, units=meta["units"]), units=meta["units"])
-        self._ratios = {each.name: problem[each.name].item() for each in (m.MASS_RATIO, m.BATTERY_RATIO)}
+        self._ratios = {each.name: problem[each.name].item() for each in (m.MASS_RATIO, battery)}
+        has_body = m.DRAG_COEFFICIENT.name in declared_variables(blank)
+        self._drag = problem[m.DRAG_COEFFICIENT.name].item() if has_body else None
         self._design = np.zeros(2)
-        self._design = self.residuals(np.zeros(2), np.zeros(2))
-        self.mass, self.dry = (problem.get_val(each.name, "kg").item() for each in (m.MTOW, w.DRY_MASS))
+        self._design = self.residuals(np.zeros(2), np.zeros(3))
+        self.mass, self.dry = (problem.get_val(each.name, "kg").item() for each in (m.MTOW, f.DRY_MASS))
 
     def residuals(self, unknowns: np.ndarray, errors: np.ndarray) -> np.ndarray:
-        """`errors` are the logs of the factors on dry mass and on energy."""
+        """`errors` are the logs of the factors on dry mass, on energy and on the body's drag."""
         problem = self._problem
         for (name, ratio), unknown in zip(self._ratios.items(), unknowns, strict=True):
             problem[name] = ratio * np.exp(unknown)
+        if self._drag is not None:
+            problem[m.DRAG_COEFFICIENT.name] = self._drag * np.exp(errors[2])
         problem.run_model()
         mass, dry, energy, usable = (
-            problem.get_val(each.name, each.units).item() for each in (m.MTOW, w.DRY_MASS, m.ENERGY, m.USABLE_ENERGY)
+            problem.get_val(each.name, each.units).item() for each in (m.MTOW, f.DRY_MASS, m.ENERGY, m.USABLE_ENERGY)
         )
         built = mass + np.expm1(errors[0]) * dry
         return np.array([unknowns[0] - np.log(built), np.log(usable / energy) - errors[1]]) - self._design
@@ -88,18 +91,24 @@ class _Loop:
         return inf
 
 
-def mass_band(sized: om.Group, blank: om.Group) -> MassBand:
-    """`blank` is a new group with the options of `sized`. Each end is the mass at the most probable errors for it."""
+def mass_band(
+    sized: om.Group, blank: om.Group, battery: Variable, *, dry_mass: float, energy: float, drag: float = 0.0
+) -> MassBand:
+    """Each end is the mass at the most probable errors for it.
+
+    `blank` is a new group with the options of `sized`, and `battery` the ratio that sets its battery. The keywords are
+    the standard deviations of the errors' logs.
+    """
     if sized.options["num_nodes"] != 1:
         raise InputError("a mass band is for one vehicle: run the sizing with num_nodes=1")
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", om.OpenMDAOWarning)  # the trial masses break constraints
-        loop = _Loop(sized, blank)
-        slopes = loop.slopes(np.zeros(2), np.zeros(2))
+        loop, stds = _Loop(sized, blank, battery), np.array([dry_mass, energy, drag])
+        slopes = loop.slopes(np.zeros(2), np.zeros(3))
         if not np.linalg.det(slopes) > 0:
             return MassBand(loop.mass, nan, inf, inf, inf)
-        per_dry, per_energy = np.linalg.inv(slopes)[0] * [loop.dry / loop.mass, 1.0]  # in logs
-        spreads = np.array([per_dry, per_energy]) * _LOG_STDS
-        log_std, growth = float(np.linalg.norm(spreads)), float(per_dry * loop.mass / loop.dry)
-        errors = ndtri(0.5 + _COVERAGE / 2) * _LOG_STDS * spreads / log_std
+        pushes = np.transpose([loop.residuals(np.zeros(2), step) for step in _STEP * np.eye(3)]) / _STEP
+        per_error = -np.linalg.solve(slopes, pushes)[0]  # in logs
+        log_std, growth = float(np.linalg.norm(per_error * stds)), float(per_error[0] * loop.mass / loop.dry)
+        errors = ndtri(0.5 + _COVERAGE / 2) * per_error * stds**2 / log_std
         return MassBand(loop.mass, loop.closed(-errors), loop.closed(errors), growth, log_std)

@@ -1,0 +1,50 @@
+"""The fleet calibration of the winged groups: the multirotor's pack, on an equal footing."""
+
+import numpy as np
+import pytest
+
+import uav_mdo as um
+from tests.vehicle.models import MASS, run
+from uav_mdo.vehicle import WingedPerformance
+
+LABEL, POWER = "data:battery:energy", "data:regime:hover:power"
+HOP = [{"type": "cruise", "distance": 20e3}, {"type": "hover", "duration": 60}]
+OPTIONS = {"legs": HOP, "layout": "quad", "max_failures": 0, "calibration": "fleet"}
+
+
+def test_a_wing_and_a_multirotor_get_the_same_energy_and_mass_from_the_same_pack():
+    day = {"data:environment:temperature": 268, "data:battery:health": 0.8, "data:battery:reserve": 0.25}
+    winged, rotors = (run(kind(**OPTIONS), inputs=day) for kind in (um.LiftCruiseSizing, um.MultirotorSizing))
+    assert winged[LABEL] == pytest.approx(rotors[LABEL] * winged["data:weight:assumed"] / rotors["data:weight:assumed"])
+    shares = [each["data:battery:usable_energy"] / each[LABEL] for each in (winged, rotors)]
+    assert shares[0] == pytest.approx(shares[1])
+    assert shares[0] < 0.75 * 0.8 * 0.9
+    for problem, power in ((winged, winged[POWER] + 15), (rotors, rotors[POWER])):
+        assert problem["data:weight:battery"] == pytest.approx(problem[LABEL] / 264 + power / 1780)
+
+
+@pytest.mark.parametrize(("layout", "diameter"), [("quad", 0.46), ("coaxial_quad", 0.38)])
+def test_a_lift_cruise_hovers_about_as_long_as_a_multirotor_with_its_rotors(layout, diameter):
+    sheet = {MASS: 9.0, LABEL: 500.0}
+    winged = run(
+        WingedPerformance(lift_rotors=True, layout=layout), inputs=sheet | {"data:propeller:given_diameter": diameter}
+    )
+    rotors = run(um.MultirotorPerformance(layout=layout), inputs=sheet | {"data:propeller:diameter": diameter})
+    assert winged["data:performance:hover_time"] == pytest.approx(rotors["data:performance:hover_time"], rel=0.12)
+
+
+def test_the_landing_margin_is_what_the_whole_pack_has_left_after_a_minute_of_hover():
+    sizing = um.LiftCruiseSizing(**OPTIONS)
+    sized = run(sizing, inputs={"data:battery:reference:resistance": 0})
+    names = {meta["prom_name"] for meta in run(sizing.flight()).model.get_io_metadata("input").values()}
+    inputs = {name: sized[name] for name in names if name in um.vehicle.declared_variables(sizing)}
+    flown = run(sizing.flight(), inputs=inputs | {"data:scatter:energy": np.log(1.1)})
+    used = flown["data:flight:mission:energy"] + 1.1 * (flown["data:flight:regime:hover:power"] + 15) / 60
+    assert flown["data:margin:landing"] == pytest.approx(1 - used / sized["data:battery:full_energy"])
+    assert flown["data:margin:landing"] > flown["data:margin:energy"]
+
+
+def test_a_payload_of_nothing_needs_the_fleet_calibration():
+    assert run(um.FixedWingSizing(calibration="fleet"), inputs={"data:mission:payload": 0})[MASS] > 0.3
+    with pytest.raises(um.InputError, match="data:mission:payload"):
+        run(um.FixedWingSizing(), inputs={"data:mission:payload": 0})
