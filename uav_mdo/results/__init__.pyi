@@ -30,3 +30,8 @@ from ._output_file import outcome_rows as outcome_rows
 from ._output_file import output_name as output_name
 from ._tables import sweep_label as sweep_label
 from ._tables import with_units as with_units
+from ._vehicle import Mission as Mission
+from ._vehicle import Rotors as Rotors
+from ._vehicle import Vehicle as Vehicle
+from ._vehicle import Wing as Wing
+from ._vehicle import vehicle_of as vehicle_of

@@ -94,10 +94,25 @@ class LimitResult(Entry):
     limit_state: LimitState | None = None
 
 
+class MassBand(Entry):
+    """The take-off mass with its 90 % band. With no `high`, the mass loop may not close.
+
+    The `basis` is "as built" if the battery is kept, or "sized again" if the errors go round the mass loop.
+    """
+
+    mass: Number
+    low: Number = None
+    high: Number = None
+    log_std: Number = None
+    growth: Number = None
+    basis: str = ""
+
+
 class Deterministic(Entry):
     objective: Number
     design: dict[str, Quantity] = {}
     mass_breakdown: dict[str, Quantity] = {}
+    mass_band: MassBand | None = None
     betas: dict[str, Number] = {}
     margins: dict[str, Number] = {}
     short_of_target: list[str] = []
@@ -183,6 +198,7 @@ class SweepPoint(Entry):
     message: str = ""
     objective: Number = None
     deterministic_objective: Number = None
+    mass_band: MassBand | None = None
     design: dict[str, Quantity] = {}
     limits: dict[str, LimitResult] = {}
     calls: int = 0
@@ -298,6 +314,8 @@ class Results(Entry):
     layout: dict[str, Any] | None = None
     ranking: list[dict[str, Any]] | None = None
     briefing: Briefing | None = None
+    vehicle: dict[str, Any] | None = None
+    labels: dict[str, str] = {}
     random: dict[str, RandomInput] = {}
     correlation: list[Correlation] = []
     inputs: dict[str, Quantity] = {}

@@ -21,6 +21,7 @@ from uav_mdo.study.planning._overrides import with_assignments
 from uav_mdo.study.planning._plan import Plan, make_plan
 from uav_mdo.study.record._collect import collect_results
 from uav_mdo.study.record._describe import describe_model, describe_optimisation, describe_random, run_nominal, versions
+from uav_mdo.study.record._labels import labels_of
 from uav_mdo.study.record._safety_verdict import judge
 from uav_mdo.study.record._vehicle import describe_vehicle
 from uav_mdo.study.schema._source import Source
@@ -72,6 +73,8 @@ def run_plan(plan: Plan, progress: Progress, *, pictures: bool = True, judged: b
             **results,
             "title": plan.study.title or plan.source.name,
             "warnings": list(dict.fromkeys([*plan.warnings, *heard, *results["warnings"]])),
+            "labels": labels_of(each.declaration for each in plan.models.variables.values())
+            | results.get("labels", {}),
             "study": plan.source.data,
             "seed": plan.study.seed,
         }

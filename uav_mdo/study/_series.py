@@ -6,7 +6,7 @@ from typing import Any
 from uav_mdo.results import SUCCESSES
 from uav_mdo.study.planning._plan import Plan
 
-_SHARED_KEYS = ("title", "seed", "verify", "versions", "correlation")
+_SHARED_KEYS = ("title", "seed", "verify", "versions", "correlation", "labels")
 
 
 def shared_results(base: Plan, runs: list[dict[str, Any]], labels: list[str], noun: str) -> dict[str, Any]:

@@ -108,4 +108,5 @@ def _point(value: float, run: dict[str, Any]) -> dict[str, Any]:
         point["objective"] = (run["objective"] or {}).get("value")
         point["design"] = {name: {key: each[key] for key in ("value", "units")} for name, each in run["design"].items()}
         point["limits"] = run["limits"]
+        point["mass_band"] = (run["vehicle"] or {}).get("mass_band")
     return point

@@ -27,10 +27,12 @@ from uav_mdo.study.record._describe import (
     mass_breakdown,
     run_nominal,
 )
+from uav_mdo.study.record._labels import labels_of
 from uav_mdo.study.record._limit_entries import limit_entry
 from uav_mdo.study.record._limit_state import add_limit_states
 from uav_mdo.study.record._vehicle import describe_vehicle
 from uav_mdo.uncertainty import Law, as_limits, as_random_inputs, leaves, margin_from_tests
+from uav_mdo.vehicle import declared_variables
 
 
 def collect_results(
@@ -98,6 +100,8 @@ def _add_reliability(results: dict[str, Any], evaluator: Evaluator, solution: So
     described = describe_random(evaluator)
     results["random"] |= described["random"]
     results["correlation"] += described["correlation"]
+    flown = declared_variables(evaluator.function.runner.variables.problem.model)
+    results["labels"] = labels_of(flown.values()) | results["labels"]
     drawn = {name: variable.units for name, variable in evaluator.drawn.items()}
     find = evaluator.function.runner.variables.find
     for limit in evaluator.columns.limits:

@@ -21,6 +21,7 @@ from uav_mdo.evaluation import (
 )
 from uav_mdo.results import LARGEST_ARRAY
 from uav_mdo.study.models._variable_info import describe_variables
+from uav_mdo.study.record._labels import labels_of
 from uav_mdo.uncertainty import Interval, spread_over
 from uav_mdo.vehicle import MASS_BREAKDOWN
 
@@ -50,15 +51,15 @@ def versions() -> dict[str, str]:
 
 
 def describe_model(problem: om.Problem) -> dict[str, Any]:
-    kept = [
-        each for each in describe_variables(problem).values() if each.value.size <= LARGEST_ARRAY and not each.fed_by
-    ]
+    variables = describe_variables(problem).values()
+    kept = [each for each in variables if each.value.size <= LARGEST_ARRAY and not each.fed_by]
     quantities = {each.name: (each.free, si_quantity(each.value, each.units)) for each in kept}
     return {
         "format": 1,
         "inputs": {name: quantity for name, (free, quantity) in sorted(quantities.items()) if free},
         "outputs": {name: quantity for name, (free, quantity) in sorted(quantities.items()) if not free},
         "mass_breakdown": mass_breakdown(problem),
+        "labels": labels_of(each.declaration for each in variables),
         "versions": versions(),
     }
 

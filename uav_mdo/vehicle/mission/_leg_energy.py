@@ -37,17 +37,17 @@ class MissionEnergy(MultirotorEquations):
                     f"leg '{leg.name}' makes no way against '{m.HEADWIND.name}' and its own headwind: "
                     f"raise '{leg.speed.name}' above them"
                 )
-        if np.any(sum(_duration(leg, v) for leg in self.vehicle.legs) <= 0):
+        if np.any(sum(duration_of(leg, v) for leg in self.vehicle.legs) <= 0):
             raise ImpossibleCombination("the legs take no time at all: give one a distance, a height or a duration")
 
     def evaluate(self, v: Values) -> list[Any]:
         legs = self.vehicle.legs
-        durations = [_duration(leg, v) for leg in legs]
+        durations = [duration_of(leg, v) for leg in legs]
         energy = sum(v[power] * duration for power, duration in zip(self._powers, durations, strict=True)) / 3600
         return [energy, sum(durations), sum(v[leg.numbers["distance"]] for leg in legs if leg.kind == "cruise")]
 
 
-def _duration(leg: Leg, v: Values) -> Any:
+def duration_of(leg: Leg, v: Values) -> Any:
     if "duration" in leg.numbers:
         return v[leg.numbers["duration"]]
     speed = _ground_speed(leg, v)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_mdo._errors import InputError
+from uav_mdo.vehicle.variables._labels import label_of
 
 MASS_BREAKDOWN = "mass_breakdown"
 
@@ -29,6 +30,11 @@ class Variable:
     at_most: float = inf
     computed: bool = False
     tags: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """What a reviewer calls it; empty if it goes by a name of the user's own."""
+        return label_of(self.name, is_part=MASS_BREAKDOWN in self.tags)
 
     @property
     def valid_range(self) -> str:
