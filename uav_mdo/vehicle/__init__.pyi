@@ -12,6 +12,8 @@ from ._configuration import declare_configuration as declare_configuration
 from ._group import FlightGroup as FlightGroup
 from ._group import VehicleGroup as VehicleGroup
 from ._legs import read_legs as read_legs
+from ._portrait import mass_band_of as mass_band_of
+from ._portrait import portrait as portrait
 from ._result_warnings import result_warnings as result_warnings
 from .fleet._uncertainty import FLEET_UNCERTAINTY as FLEET_UNCERTAINTY
 from .fleet._uncertainty import fleet_distributions as fleet_distributions

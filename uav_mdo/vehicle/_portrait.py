@@ -27,6 +27,7 @@ from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._cruise_drive import of_cruise_drive
 from uav_mdo.vehicle.variables._declaration import Variable, declared_variables
 from uav_mdo.vehicle.winged._performance import WingedPerformance
+from uav_mdo.vehicle.winged._real_pack import WingedDrain, drain_at
 from uav_mdo.vehicle.winged._wiring import WingedSizing
 
 _WINGED = (WingedSizing, WingedPerformance)
@@ -140,8 +141,9 @@ def _mission(read: _Reader) -> dict[str, Any] | None:
     usable_share = read.get(m.USABLE_SHARE, 1 - read.get(f.RESERVE, read[q.UNUSED]))
     usable = read[m.USABLE_ENERGY]
     full = read.get(f.FULL_ENERGY, usable / usable_share if usable_share > 0 else math.nan)
-    if not (np.isfinite([stage[1:] for stage in stages]).all() and 0 < full < math.inf):
-        return None
+    total = sum(time * power for _, time, power in stages) / _HOUR
+    if not (np.isclose(read[m.ENERGY], [total, used * total], rtol=1e-6).any() and 0 < full < math.inf):
+        return None  # a discipline of the user's own counts the energy in another way
     return {
         "stages": [{"name": name, "duration": time, "power": used * power} for name, time, power in stages if time > 0],
         "full_energy": held * full,
@@ -156,17 +158,22 @@ def _quadrotor_stages(read: _Reader) -> Iterator[tuple[str, float, float]]:
 
 def _leg_stages(read: _Reader, part: MissionEnergy) -> Iterator[tuple[str, float, float]]:
     """Each leg's name, duration and power; on a lift+cruise, with a transition on either side of the wing's legs."""
-    values = Values({name: np.float64(read[variable]) for name, variable in part.takes().items()})
+    values = Values({key: np.float64(read[variable]) for key, variable in part._taken.items()} | part._constants)
     aircraft = read.group.aircraft if isinstance(read.group, _WINGED) else None
     avionics = read[w.AVIONICS_POWER] if aircraft else 0.0
     wing_powers = [regime.power for regime in aircraft.wing_regimes] if aircraft else []
+
+    def drawn(power: float) -> float:
+        return drain_at(values, part.aircraft, power) if isinstance(part, WingedDrain) else power + avionics
+
     was_on_wing = False
     legs: list[Leg | None] = [*part.vehicle.legs, None]
     for leg in legs:
         on_wing = bool(leg and aircraft and aircraft.lift and part.power_of(leg) in wing_powers)
         if aircraft and on_wing != was_on_wing:
-            power = read[w.TRANSITION_POWER if on_wing else HOVER.power]
-            yield "transition", read[w.TRANSITION_TIME] / (2 * aircraft.wing_runs), power + avionics
+            out = read[w.TRANSITION_POWER]
+            power = drawn(out) / (out + avionics) * (out if on_wing else read[HOVER.power]) + avionics
+            yield "transition", read[w.TRANSITION_TIME] / (2 * aircraft.wing_runs), power
         was_on_wing = on_wing
         if leg:
-            yield leg.name, float(duration_of(leg, values)), values[part.power_of(leg)] + avionics
+            yield leg.name, float(duration_of(leg, values)), drawn(values[part.power_of(leg)])

@@ -32,7 +32,7 @@ from uav_mdo.study.record._limit_entries import limit_entry
 from uav_mdo.study.record._limit_state import add_limit_states
 from uav_mdo.study.record._vehicle import describe_vehicle
 from uav_mdo.uncertainty import Law, as_limits, as_random_inputs, leaves, margin_from_tests
-from uav_mdo.vehicle import declared_variables
+from uav_mdo.vehicle import declared_variables, mass_band_of
 
 
 def collect_results(
@@ -152,15 +152,17 @@ def _deterministic(
     cycle = solution.deterministic
     if cycle is None:
         return None
-    masses = mass_breakdown(problem)
+    masses, band = mass_breakdown(problem), None
     if masses and any(np.any(value != solution.design[name]) for name, value in cycle.design.items()):
         variables = ModelVariables(problem)
         with borrowed(problem):
             for name, value in cycle.design.items():
                 variables.write(designed[name], np.asarray(value))
             masses = {} if not may_run or run_nominal(problem) else mass_breakdown(problem)
+            band = mass_band_of(problem.model) if masses else None
     return {
         "objective": to_si(cycle.objective, units),
         "design": {name: si_quantity(value, designed[name].units) for name, value in cycle.design.items()},
         "mass_breakdown": masses,
+        "mass_band": band,
     }

@@ -1,4 +1,4 @@
-"""What results.json says of a vehicle of ours: its warnings and its rotor layout."""
+"""What results.json says of a vehicle of ours: its warnings, its portrait and its rotor layout."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,6 +17,7 @@ from uav_mdo.vehicle import (
     MultirotorSizing,
     Variable,
     declared_variables,
+    portrait,
     result_warnings,
 )
 
@@ -36,7 +37,8 @@ def describe_vehicle(problem: om.Problem, status: str) -> dict[str, Any]:
     is_vehicle = status in ("optimal", "completed", "unverified")
     warnings = [f"{text[0].upper()}{text[1:]}." for text in result_warnings(problem)] if is_vehicle else []
     sizing = multirotor_in(problem.model)
-    return {"warnings": warnings, "layout": sizing and {**_layout(sizing, is_vehicle), "status": status}}
+    layout = sizing and {**_layout(sizing, is_vehicle), "status": status}
+    return {"warnings": warnings, "layout": layout, "vehicle": portrait(problem.model) if is_vehicle else None}
 
 
 def _layout(sizing: MultirotorSizing, is_vehicle: bool) -> Mapping[str, Any]:
