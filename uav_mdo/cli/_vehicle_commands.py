@@ -15,7 +15,7 @@ def _flag(metavar: str, words: str) -> Any:
     return typer.Option(metavar=metavar, help=words, show_default=False)
 
 
-Vehicle = Annotated[str | None, _flag("KIND", "The kind of vehicle.  [default: multirotor]")]
+Vehicle = Annotated[str | None, _flag("KIND", "multirotor, lift_cruise or fixed_wing.  [default: multirotor]")]
 Layout = Annotated[str | None, _flag("NAME", "quad, hexa, octo, coaxial_quad, coaxial_hexa, ...  [default: quad]")]
 Range = Annotated[str | None, typer.Option("--range", metavar="15km", help="The mission's distance, out and back.")]
 Hover = Annotated[str | None, _flag("2min", "The mission's time in hover, on top of its range.")]
@@ -41,7 +41,7 @@ def size(
     deterministic: Annotated[
         bool | None, typer.Option("--deterministic", help="Leave no margin for what is uncertain.")
     ] = None,
-    max_span: Annotated[str | None, _flag("1.2m", "The greatest span, over the propeller tips.")] = None,
+    max_span: Annotated[str | None, _flag("1.2m", "The greatest span, over the propeller tips or of the wing.")] = None,
     propeller: Annotated[str | None, _flag("18in", "A diameter to keep; with its pitch, 18x6in.")] = None,
     speed: Speed = None,
     cells: Cells = None,
@@ -65,6 +65,8 @@ def fly(
     battery: Annotated[str, _flag("77Wh", "The energy on the label, or a charge like '5000mAh 4S'.")],
     propeller: Annotated[str | None, _flag("9.4in", "The diameter; with the pitch, 9.4x5in.")] = None,
     layout: Layout = None,
+    wing_span: Annotated[str | None, _flag("2.35m", "For a winged vehicle.")] = None,
+    wing_area: Annotated[str | None, _flag("0.9", "In square metres.  [default: of an aspect ratio of 8.6]")] = None,
     reserve: Reserve = None,
     speed: Speed = None,
     distance: Range = None,

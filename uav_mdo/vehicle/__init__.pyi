@@ -15,6 +15,7 @@ from ._legs import read_legs as read_legs
 from ._portrait import mass_band_of as mass_band_of
 from ._portrait import portrait as portrait
 from ._result_warnings import result_warnings as result_warnings
+from .aerodynamics._wing_lift import greatest_wing_loading as greatest_wing_loading
 from .fleet._uncertainty import FLEET_UNCERTAINTY as FLEET_UNCERTAINTY
 from .fleet._uncertainty import fleet_distributions as fleet_distributions
 from .multirotor._groups import MultirotorFlight as MultirotorFlight
@@ -41,6 +42,9 @@ from .winged._groups import FixedWingSizing as FixedWingSizing
 from .winged._groups import LiftCruiseFlight as LiftCruiseFlight
 from .winged._groups import LiftCruiseSizing as LiftCruiseSizing
 from .winged._performance import WingedPerformance as WingedPerformance
+from .winged._real_pack import whole_pack as whole_pack
+from .winged._uncertainty import WINGED_UNCERTAINTY as WINGED_UNCERTAINTY
 from .winged._uncertainty import assumed_winged_scatter as assumed_winged_scatter
+from .winged._uncertainty import winged_distributions as winged_distributions
 from .winged._uncertainty import winged_model_error as winged_model_error
 from .winged._wiring import WingedSizing as WingedSizing

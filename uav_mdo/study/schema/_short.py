@@ -8,7 +8,7 @@ from uav_mdo.study.schema._section import Amount, Number, Section
 
 
 class ShortForm(Section):
-    vehicle: str = Field("multirotor", description="The kind of vehicle.")
+    vehicle: str = Field("multirotor", description="The kind of vehicle: multirotor, lift_cruise or fixed_wing.")
     layout: Any = Field(None, description="A name such as hexa or coaxial_quad, or a spin pattern; by default quad.")
     range: Amount = Field(None, description="The distance over the ground, out and back together.")
     hover: Amount = Field(None, description="The time in hover, on top of the range.")
@@ -27,7 +27,7 @@ class Size(ShortForm):
     failures: Annotated[int, Field(ge=0)] | None = Field(None, description="The rotors that may fail; by default 0.")
     pf: Annotated[Number, Field(gt=0, lt=0.5)] | None = Field(None, description="The chance of an early landing.")
     deterministic: bool = Field(False, description="True sizes with no margin for what is uncertain.")
-    max_span: Amount = Field(None, description="The greatest span, over the propeller tips.")
+    max_span: Amount = Field(None, description="The greatest span, over the propeller tips or of the wing.")
     propeller: Amount = Field(None, description="A diameter to keep, like 18 in, or with its pitch, like 18x6 in.")
 
 
@@ -36,6 +36,8 @@ class Fly(ShortForm):
     battery: Amount = Field(description="The energy on the label, like 77 Wh or 5000 mAh 4S.")
     propeller: Amount = Field(None, description="The diameter, like 9.4 in, or with the pitch, like 9.4x5 in.")
     payload: Amount = Field(None, description="The part of the mass that could be taken off.")
+    wing_span: Amount = None
+    wing_area: Amount = Field(None, description="By default that of an aspect ratio of 8.6. Bare, it is in m**2.")
     kv: Amount = Field(None, description="The real motor's, in rpm/V. It needs the cells.")
     resistance: Amount = Field(None, description="The real motor's.")
     no_load_current: Amount = Field(None, description="The real motor's.")

@@ -50,7 +50,8 @@ def prepared(plan: Plan) -> Plan:
     if not np.isfinite(problem.get_val(POWER)).all():
         cause = f"the vehicle cannot fly at {speed.item():.3g} m/s: its motors, propellers or battery would give out"
         raise plan.source.error(("inputs", SPEED), cause)
-    cruise = {_CRUISE_SPEED: speed} if _CRUISE_SPEED in plan.models.variables else {}
+    variable = plan.models.variables.get(_CRUISE_SPEED)
+    cruise = {_CRUISE_SPEED: speed} if variable and variable.free else {}
     return replace(plan, values={**cruise, **plan.values, SPEED: speed})
 
 
@@ -75,7 +76,8 @@ def add_briefing(results: Data, plan: Plan, problem: om.Problem, progress: Progr
     briefing["uncertainty"] = unknowns(kind, results)
     results["briefing"] = briefing
     if task == "size" and not form.model_fields_set & {"range", "hover"}:
-        results["warnings"].append("No range or hover time was given, so the mission is 15 km with 2 min of hover.")
+        hover = " with 2 min of hover" * kind.can_hover
+        results["warnings"].append(f"No range or hover time was given, so the mission is 15 km{hover}.")
     if results["status"] not in (*SUCCESSES, "unverified") and (task == "size" or "outputs" not in results):
         if plan.optimizes:
             _explain_failure(briefing, results, plan, progress)
@@ -85,6 +87,7 @@ def add_briefing(results: Data, plan: Plan, problem: om.Problem, progress: Progr
     with notices():  # those of single draws, and those that the run has given
         briefing["risks"] = risks(kind, subject, results, briefing)
         (_brief_sizing if task == "size" else _brief_flight)(briefing, kind, subject, results)
+    results["study"] = plan.source.data
     getattr(kind, task).remarks(briefing, results)
 
 

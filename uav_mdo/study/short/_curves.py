@@ -14,6 +14,7 @@ SPEED = "data:performance:speed"
 BEST_SPEED = "data:performance:best_range_speed"
 POWER = "data:performance:power"
 _RANGE, _HOVER_TIME, _RATED = "data:performance:best_range", "data:performance:hover_time", "data:weight:rated"
+_STALL_SPEED = "data:performance:stall_speed"
 _DRAWS = 128
 _PAST_BEST_SPEED = 1.5
 _OVERLOAD = 0.4  # of the mass: a usual take-off thrust of 1.8 times the weight falls to 1.3
@@ -22,7 +23,7 @@ _OVERLOAD = 0.4  # of the mass: a usual take-off thrust of 1.8 times the weight 
 def power_curve(subject: Subject, results: Data, left_out: Collection[str]) -> Data | None:
     """As far as the vehicle can fly."""
     fastest = max(_PAST_BEST_SPEED * (value_in(results, BEST_SPEED) or 0), value_in(results, SPEED) or 0)
-    speeds = np.linspace(0, np.ceil(fastest), 17)
+    speeds = np.linspace(1.001 * (value_in(results, _STALL_SPEED) or 0), np.ceil(fastest), 17)
     power, low, high = banded(subject, [POWER], left_out, draws=_DRAWS, along={SPEED: speeds})[POWER]
     flies = np.isfinite(power)
     return (
@@ -36,6 +37,8 @@ def payload_range(subject: Subject, results: Data, left_out: Collection[str], ab
     added = np.unique([0.0, *np.linspace(-aboard if aboard < mass else 0.0, _OVERLOAD * mass, 9)])
     if _RATED in subject.inputs:
         subject = replace(subject, inputs={**subject.inputs, _RATED: value_in(results, _RATED) or mass})
+    if _STALL_SPEED in results["outputs"]:  # a heavier aircraft flies faster, and must not stall at the speed given
+        subject = replace(subject, inputs={**subject.inputs, SPEED: 0.0})
     outputs = [name for name in (_RANGE, _HOVER_TIME) if name in results["outputs"]]
     found = banded(subject, outputs, left_out, draws=_DRAWS, along={MTOW.name: mass + added})
     flies = np.isfinite(found[_RANGE][0])

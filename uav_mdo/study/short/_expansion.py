@@ -31,6 +31,7 @@ def expanded(source: Source) -> Source:
     task = _task(form, source, name)
     amounts = _completed(read_amounts(form, source, name), form, source, name)
     with source.at(name):
+        amounts |= task.implied(amounts)
         study = task.study(form, amounts)
     study["inputs"] = {task.inputs[key]: written(key, amounts[key]) for key in amounts if key in task.inputs}
     keys: dict[Location, str] = {("inputs", variable): key for key, variable in task.inputs.items()}
@@ -46,7 +47,7 @@ def _task(form: ShortForm, source: Source, name: str) -> Task:
         raise source.error((name, "vehicle"), cause)
     task: Task = getattr(VEHICLES[form.vehicle], name)
     for key in sorted(form.model_fields_set - {"vehicle", *task.inputs, *task.other_keys}):
-        raise source.error((name, key), f"a {form.vehicle} has no use for this: leave it out")
+        raise source.error((name, key), f"the vehicle {form.vehicle} has no use for this: leave it out")
     return task
 
 
@@ -56,7 +57,7 @@ def _completed(amounts: dict[str, float], form: ShortForm, source: Source, name:
         if form.deterministic and form.pf is not None:
             raise source.error((name, "pf"), "a deterministic design has no target: keep one of the two")
         if not amounts.keys() & _DEFAULT_MISSION.keys():
-            amounts |= _DEFAULT_MISSION
+            amounts |= _DEFAULT_MISSION | ({} if VEHICLES[form.vehicle].can_hover else {"hover": 0.0})
         if not any(map(amounts.get, _DEFAULT_MISSION)):
             raise source.error((name,), "the mission is empty: give a range or a hover time above 0")
         if "speed" in amounts and not amounts.get("range"):

@@ -33,7 +33,8 @@ class Task:
     """`study` gives the keys of a study from the short form and its amounts, but for the `inputs`.
 
     `inputs` names the variable that each amount sets, and `other_keys` are those that `study` reads.
-    `remarks` adds to a briefing what holds for this kind alone, given the results.
+    `remarks` adds to a briefing what holds for this kind alone, given the results. `implied` gives the amounts
+    that follow from those given.
     """
 
     study: Callable[[Any, Amounts], Data]
@@ -41,6 +42,7 @@ class Task:
     other_keys: Sequence[str]
     figures: Sequence[Shown]
     remarks: Callable[[Data, Data], None]
+    implied: Callable[[Amounts], Amounts] = lambda _: {}
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class VehicleKind:
     unknowns: Sequence[Any]
     hazards: Sequence[Hazard]
     shopping: Callable[[Data], list[Data]]
+    can_hover: bool = True
 
 
 def value_in(results: Data, name: str) -> float | None:

@@ -10,6 +10,11 @@ from uav_mdo.vehicle.variables._declaration import Variable
 _SEA_LEVEL_TEMPERATURE, _LAPSE_RATE, _PRESSURE_EXPONENT = 288.15, 0.0065, 5.25588
 
 
+def air_density(v: Values) -> Any:
+    pressure_ratio = (1 - _LAPSE_RATE * v.altitude / _SEA_LEVEL_TEMPERATURE) ** _PRESSURE_EXPONENT
+    return v.standard_density * pressure_ratio * _SEA_LEVEL_TEMPERATURE / v.temperature
+
+
 class Atmosphere(Equations):
     """Air density (kg/m**3) at a pressure altitude (m) and a temperature (K)."""
 
@@ -20,5 +25,4 @@ class Atmosphere(Equations):
         return [m.DENSITY]
 
     def evaluate(self, v: Values) -> list[Any]:
-        pressure_ratio = (1 - _LAPSE_RATE * v.altitude / _SEA_LEVEL_TEMPERATURE) ** _PRESSURE_EXPONENT
-        return [v.standard_density * pressure_ratio * _SEA_LEVEL_TEMPERATURE / v.temperature]
+        return [air_density(v)]

@@ -6,11 +6,20 @@ import numpy as np
 
 from uav_mdo.vehicle._aircraft import WingedEquations, airspeed_of, gust_load_of
 from uav_mdo.vehicle._component import Values, by_name, only_where
+from uav_mdo.vehicle.aerodynamics._atmosphere import air_density
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
 
 _WING = {"gravity": m.GRAVITY, "density": m.DENSITY, "area": w.AREA}
+
+
+def greatest_wing_loading(
+    stall_speed: float, altitude: float = m.ALTITUDE.default, temperature: float = m.TEMPERATURE.default
+) -> float:
+    """The loading (N/m**2) at which the default wing stalls at this speed (m/s), at an altitude (m) and in air (K)."""
+    air = {"altitude": altitude, "temperature": temperature, "standard_density": m.STANDARD_DENSITY.default}
+    return float(0.5 * air_density(Values(air)) * stall_speed**2 * w.MAX_LIFT.default)
 
 
 class StallSpeed(WingedEquations):

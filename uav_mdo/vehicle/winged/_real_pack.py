@@ -1,15 +1,27 @@
 """The fleet calibration's battery in a winged vehicle, so that wings and rotors are compared on the same pack."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from uav_mdo.vehicle._aircraft import CRUISE, LAUNCH, Aircraft, WingedEquations
+from uav_mdo.vehicle._aircraft import CRUISE, LAUNCH, WING_CLIMB, Aircraft, WingedEquations
 from uav_mdo.vehicle._component import Values, by_name, only_where, smallest
 from uav_mdo.vehicle._regimes import HOVER, TAKEOFF
 from uav_mdo.vehicle.fleet._base import given_or
 from uav_mdo.vehicle.fleet._flight import ENERGY_LUCK, energy_used
-from uav_mdo.vehicle.fleet._pack import CELL, CONDITION, PACK_MASS, cell_resistance, drain, full_energy, pack_mass
+from uav_mdo.vehicle.fleet._pack import (
+    CELL,
+    CONDITION,
+    PACK_MASS,
+    cell_resistance,
+    drain,
+    full_energy,
+    pack_mass,
+    sag,
+    usual_cells,
+)
 from uav_mdo.vehicle.mission import WingedMissionEnergy
 from uav_mdo.vehicle.sizing import WingedOutline
 from uav_mdo.vehicle.variables import _fleet as f
@@ -122,8 +134,8 @@ class WingedDrain(WingedMissionEnergy):
     def evaluate(self, v: Values) -> list[Any]:
         drains = {power.name: drain_at(v, self.aircraft, v[power]) - v.avionics for power in self._powers}
         if self.aircraft.lift:
-            sag = drain_at(v, self.aircraft, v[w.TRANSITION_POWER]) / (v[w.TRANSITION_POWER] + v.avionics)
-            drains[w.TRANSITION_ENERGY.name] = sag * v[w.TRANSITION_ENERGY]
+            loss = drain_at(v, self.aircraft, v[w.TRANSITION_POWER]) / (v[w.TRANSITION_POWER] + v.avionics)
+            drains[w.TRANSITION_ENERGY.name] = loss * v[w.TRANSITION_ENERGY]
         energy, *rest = super().evaluate(Values({**vars(v), **drains, w.AVIONICS_POWER.name: v.avionics}))
         return [energy * np.exp(v[f.ENERGY_SCATTER]) if self.options["in_flight"] else energy, *rest]
 
@@ -147,3 +159,28 @@ class LandingMargin(WingedEquations):
     def evaluate(self, v: Values) -> list[Any]:
         landing = energy_used(v) * drain_at(v, self.aircraft, v[_lasting_power(self.aircraft)]) * v.landing_time / 3600
         return [1 - (v.energy + landing) / only_where(v.factor.real > 0, v.factor * v.full)]
+
+
+@dataclass(frozen=True)
+class WholePack:
+    """Nominal and least voltage (V), capacity (A*h) and the greatest discharge rate (1/h)."""
+
+    cells: int
+    voltage: float
+    loaded_voltage: float
+    capacity: float
+    c_rating: float
+
+
+def whole_pack(value: Callable[[Variable], float], *, lift_rotors: bool) -> WholePack:
+    """A sized pack as a whole number of cells. Its greatest power must be there down to the reserve."""
+    names = {**CELL, "reference_cell": f.CELL_RESISTANCE_REF, "power_cell_rate": f.POWER_CELL_RATE}
+    v, avionics = Values({key: value(each) for key, each in names.items()}), value(w.AVIONICS_POWER)
+    peaks = (TAKEOFF.power, w.TRANSITION_POWER) if lift_rotors else (LAUNCH.power, WING_CLIMB.power)
+    peak = max(map(value, peaks)) + avionics
+    hover = value(HOVER.power) + avionics if lift_rotors else 0.0
+    cells = int(usual_cells(hover or peak / 2))  # a multirotor's greatest power is about twice that of its hover
+    resting = v.nominal + value(f.CELL_SWING) * (value(f.RESERVE) - 0.5)
+    loaded = float(resting / sag(Values({**vars(v), "cell_resistance": cell_resistance(v, hover)}), peak, resting))
+    capacity = v.label / (cells * v.nominal)
+    return WholePack(cells, cells * v.nominal, cells * loaded, capacity, peak / (cells * loaded * capacity))
