@@ -41,11 +41,7 @@ class DesignCase:
     def problem(self, **driver_options) -> om.Problem:
         """The model is run point by point."""
         random = um.RandomInputs(
-            {
-                name: getattr(um, law)(mean=mean, **({"std": std} if std > 0 else {"cov": -std}))
-                for name, (law, mean, std, *_) in self.laws.items()
-            },
-            correlation=self.correlation,
+            {name: _law(*law[:3]) for name, law in self.laws.items()}, correlation=self.correlation
         )
         limits = [um.Limit(f"g{k}", lower=0, beta=self.beta) for k in range(len(self.margins))]
         problem = om.Problem(driver=um.SORADriver(random=random, limits=limits, **driver_options), reports=False)
@@ -56,6 +52,12 @@ class DesignCase:
             problem.model.add_constraint(f"c{k}", lower=0)
         problem.model.add_objective("f")
         return problem.setup()
+
+
+def _law(name: str, mean: float | None, std: float):
+    if name == U:
+        return um.Uniform(mean - 3**0.5 * std, mean + 3**0.5 * std)
+    return getattr(um, name)(mean=mean, **({"std": std} if std > 0 else {"cov": -std}))
 
 
 _FUNCTIONS = {name: getattr(np, name) for name in ("sin", "cos", "exp", "log", "sqrt", "pi")} | {

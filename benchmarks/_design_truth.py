@@ -72,7 +72,7 @@ def true_pf(case: DesignCase, design: dict[str, float], which: int, power: int =
 def true_optimum(case: DesignCase, start: dict[str, float]) -> float:
     """The local optimum near `start`. A limit that is slack there is taken to stay so."""
     x0 = np.array([start[name] for name in case.design])
-    samples = {k: sample for k in range(len(case.margins)) if (sample := weighted_sample(case, start, k, 18))}
+    samples = {k: sample for k in range(len(case.margins)) if (sample := weighted_sample(case, start, k, 16))}
     means = {name: law[1] for name, law in case.laws.items() if law[1] is not None}
 
     def named(x):
