@@ -49,7 +49,8 @@ def has_kink(point: Linearized, others: Sequence[Linearized], box: Box, steepest
         distance = float(np.linalg.norm((other.design - point.design) / np.minimum(scale, _own_size(point, scale))))
         if 0 < distance < 0.05:
             of_rows = np.linalg.norm((other.jacobian - point.jacobian)[near] * scale, axis=1) / row_scales[near]
-            of_objective = np.linalg.norm((other.gradient - point.gradient) * scale) / (steepest or np.inf)
+            is_free = box.is_free(point) | box.is_free(other)
+            of_objective = np.linalg.norm((other.gradient - point.gradient) * scale * is_free) / (steepest or np.inf)
             if max(of_objective, of_rows.max(initial=0.0)) > 0.02 + 50 * distance + 3 * point.blur(scale, near):
                 return True
     return False
