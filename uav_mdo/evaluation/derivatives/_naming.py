@@ -13,7 +13,7 @@ def wrong_derivatives_text(runner: ProblemRunner, entries: np.ndarray) -> str:
     by_inputs: dict[str, list[str]] = {}
     for source, rows in runner.outputs.slices.items():
         if entries[rows].any():
-            inputs = _listed(_names(runner.variables, runner.inputs, entries[rows].any(axis=0)))
+            inputs = _listed(_names(runner.variables, runner.inputs, entries[rows]))
             by_inputs.setdefault(inputs, []).append(f"'{promoted_name(runner.variables, source)}'")
     pairs = [f"of {_listed(outputs)} with respect to {inputs}" for inputs, outputs in by_inputs.items()]
     return f"{', and '.join(pairs[:_MOST_NAMES])} are missing or disagree with its values"
@@ -27,8 +27,8 @@ def promoted_name(variables: ModelVariables, source: str) -> str:
     return (variables.outputs.get(source) or variables.inputs.get(source) or {"prom_name": source})["prom_name"]
 
 
-def _names(variables: ModelVariables, packing: Packing, marked: np.ndarray) -> list[str]:
-    names = []
+def _names(variables: ModelVariables, packing: Packing, entries: np.ndarray) -> list[str]:
+    names, marked = [], entries.sum(axis=0) > 0
     for source, part in packing.slices.items():
         if marked[part].any():
             name = promoted_name(variables, source)

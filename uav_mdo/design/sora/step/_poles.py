@@ -31,7 +31,7 @@ class PoleSearch:
         ends = np.array([values for values, _ in self._seen.values()])
         doubtful = np.flatnonzero(np.isfinite(ends).all(axis=0))
         noise, chases = self._noise * np.ones(ends.shape[1]), _CHASES
-        fits = {int(k): self._fit(k) for k in doubtful}
+        fits = {int(k): self._fit(int(k)) for k in doubtful}
         for station in _STATIONS[: 7 if self._seen[1.0][1] is None else 4]:
             if not fits:
                 break
@@ -109,7 +109,7 @@ class _Rational:
         size = float(max(2 * np.median(np.abs(values - offset)), *np.abs(values[:2] - offset), 1e-9 * abs(offset)))
         values, slopes = (values - offset) / (size or 1.0), slopes / (size or 1.0)
         known = np.isfinite(slopes)
-        count = places.size + np.count_nonzero(known)
+        count = places.size + int(np.count_nonzero(known))
         terms = count // 2 + 1
         basis = chebyshev.chebvander(places, terms - 1)
         rates = chebyshev.chebvander(places, terms - 2) @ chebyshev.chebder(np.eye(terms))
