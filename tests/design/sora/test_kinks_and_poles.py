@@ -36,7 +36,7 @@ def test_each_branch_of_a_limit_is_held(start, partials):
         lambda share: 5 + 0.2 * norm.isf(share * norm.sf(3)) + 0.4 * norm.isf((1 - share) * norm.sf(3)), bounds=(0, 1)
     )
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(best.fun, rel=1e-4))
-    assert solution.cycles <= 6
+    assert solution.cycles <= 10
 
 
 @pytest.mark.parametrize(("start", "partials"), CASES)

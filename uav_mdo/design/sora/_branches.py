@@ -57,6 +57,21 @@ def hold_branches(branches: list[Branch], tolerance: float) -> bool:
     return added
 
 
+def hold_cuts_as_regions(shifted: ShiftedProblem, step: Step, tolerance: float) -> bool:
+    """An old target point that still holds the design, far from the present one, may be a region of its own."""
+    added = False
+    for target in dict.fromkeys(row.target for row in shifted.rows if row.target.cuts):
+        cuts = target.cuts
+        holding = [row for number, row in shifted.rows_of(target).items() if step.balance.multipliers[number]]
+        target.cuts, regions = [], len(target.requirement.points)
+        for column, u in (place for row in holding for place in row.places):
+            if u is not None and u.any() and _closeness(target, column, u / np.linalg.norm(u)) < _SAME_REGION:
+                hold_branches([(target, column, u / np.linalg.norm(u))], tolerance)
+        target.cuts = cuts
+        added |= len(target.requirement.points) > regions
+    return added
+
+
 def _closeness(target: Target, column: int, direction: Floats) -> float:
     held = (*zip(target.requirement.columns, target.requirement.points, strict=True), *target.cuts)
     points = [point.u for own, point in held if own == column and point.u.any()]

@@ -15,7 +15,7 @@ import numpy as np
 from uav_mdo._arrays import Floats
 from uav_mdo.design._solution import Cycle
 from uav_mdo.design._worst_case import worst_setting
-from uav_mdo.design.sora._branches import branches_met, hold_branches
+from uav_mdo.design.sora._branches import branches_met, hold_branches, hold_cuts_as_regions
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._pole_watch import PoleWatch, unsearched
 from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Tangent, Target, run_ahead
@@ -65,6 +65,9 @@ class Loop:
         while True:
             needs_cycles = self.start()
             settled = not needs_cycles or self.converge()
+            if settled and not self.pole.found and hold_cuts_as_regions(self.shifted, self.step, SEARCH_TOLERANCE):
+                self._search(self.targets)
+                settled = self.converge()
             # A target point that is past a pole shows as trouble in the cycles.
             is_calm = settled and self.step.status == "optimal" and all(t.requirement.converged for t in self.targets)
             if self.pole.found or not self.pole.is_crossed(self.design, self.targets, needs_cycles and not is_calm):

@@ -163,7 +163,9 @@ class BundleRun:
         away = np.array([self.centre.design - plane.design for plane in planes]) / self._scale
         errors = np.array([self._values(plane) for plane in planes]) + np.einsum("pfx,px->pf", slopes, away) - here
         lifts = np.maximum(np.abs(errors), _DISTRUST * (away**2).sum(axis=1, keepdims=True))
-        levels = here + lifts - lifts.min(axis=0) - np.append(0.0, margins * ~self._problem.equality)
+        # The best plane is put through the centre, unless it is so far off that the centre's branch has none yet.
+        least = np.where(self._equality, lifts.min(axis=0), np.minimum(lifts.min(axis=0), 0.3 * _GAIN_LEFT))
+        levels = here + lifts - least - np.append(0.0, margins * ~self._problem.equality)
         levels[:, 0] -= here[0]
         is_held = np.where(self._equality, lifts == lifts.min(axis=0), levels < region * np.abs(slopes).sum(axis=2))
         is_held[:, 0] = True
