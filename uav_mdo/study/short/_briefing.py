@@ -1,12 +1,13 @@
 """What a short form adds to a run: the speed to fly at before it, and the briefing after it."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import openmdao.api as om
 
+from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo.results import SUCCESSES
 from uav_mdo.study._notices import notices
@@ -16,7 +17,7 @@ from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.short._amounts import read_amounts
 from uav_mdo.study.short._bands import CONFIDENCE, banded
 from uav_mdo.study.short._closing import closing_sentence, would_close
-from uav_mdo.study.short._curves import BEST_SPEED, POWER, SPEED, payload_range, power_curve
+from uav_mdo.study.short._curves import AMPLE_THRUST, AT_SPEED, BEST_SPEED, POWER, SPEED, THRUST, bands_and_curves
 from uav_mdo.study.short._kind import Data, Shown, VehicleKind, value_in
 from uav_mdo.study.short._risks import of_kind, risks, unknowns
 from uav_mdo.study.short._vehicles import VEHICLES
@@ -24,45 +25,59 @@ from uav_mdo.study.short._worth import worth_of_tests
 from uav_mdo.vehicle import MTOW
 
 _CRUISE_SPEED = "data:mission:cruise_speed"
-_AT_SPEED = (
-    ("data:performance:flight_time", "Flight time", "min"),
-    ("data:performance:range", "Range", "km"),
-    (POWER, "Power", "W"),
-)
+_COMMON_PF = 0.03  # from here up, plain sampling of a batched model costs less than a search for where it fails
 _OPENMDAO_PREFIX = re.compile(r".*Error calling compute\(\), ")
 
 
 def prepared(plan: Plan) -> Plan:
-    """An existing vehicle flies at the speed given, or else at that of its best range. It must be able to."""
-    if plan.study.fly is None or plan.optimizes:
+    """With the defaults that depend on what `--set` or a sweep has changed."""
+    if plan.study.size is not None:
+        return _with_sampler(plan)
+    return _with_speed(plan) if plan.study.fly is not None and not plan.optimizes else plan
+
+
+def _with_sampler(plan: Plan) -> Plan:
+    targets = [limit.pf for limit in plan.design_limits if limit.pf]
+    if not targets or plan.study.verify_method or not plan.study.batch:
         return plan
+    plain = {"verify_method": "monte_carlo", "verify_cov": plan.study.verify_cov or 0.03}
+    chosen = plain if min(targets) >= _COMMON_PF else {"verify_method": "importance"}
+    return replace(plan, study=plan.study.model_copy(update=chosen))
+
+
+def _with_speed(plan: Plan) -> Plan:
+    """An existing vehicle flies at the speed given, or else as near that of its best range as it can.
+
+    If its motor is not known, it is taken to be one that reaches the speed.
+    """
+    given = plan.values.get(SPEED, plan.values.get(_CRUISE_SPEED))
     with notices():  # the run itself gives them
         problem = build_problem(plan)
-        try:
-            problem.run_model()
-            speed = plan.values.get(SPEED, plan.values.get(_CRUISE_SPEED))
-            if speed is None:
-                speed = _best_attainable_speed(problem)
-            problem.set_val(SPEED, speed)
-            problem.run_model()
-        except (InputError, om.AnalysisError) as error:
-            raise plan.source.error((), _OPENMDAO_PREFIX.sub("", str(error))) from None
-    if not np.isfinite(problem.get_val(POWER)).all():
+
+        def flies_with(values: Mapping[str, Floats]) -> bool:
+            for name, value in values.items():
+                problem.set_val(name, value)
+            try:
+                problem.run_model()
+            except (InputError, om.AnalysisError) as error:
+                raise plan.source.error((), _OPENMDAO_PREFIX.sub("", str(error))) from None
+            return bool(np.isfinite(problem.get_val(POWER)).all())
+
+        if given is None:
+            flies_with({SPEED: np.zeros(1)})
+        speed = problem.get_val(BEST_SPEED).copy() if given is None else given
+        tries = [{SPEED: speed}]
+        if THRUST in plan.models.variables and THRUST not in plan.values:
+            tries += [{SPEED: speed, THRUST: np.array([thrust])} for thrust in AMPLE_THRUST]
+        if given is None:
+            tries += [{**tries[-1], SPEED: share * speed} for share in np.linspace(0.95, 0, 20)]
+        found = next(filter(flies_with, tries), None)
+    if found is None:
         cause = f"the vehicle cannot fly at {speed.item():.3g} m/s: its motors, propellers or battery would give out"
         raise plan.source.error(("inputs", SPEED), cause)
     variable = plan.models.variables.get(_CRUISE_SPEED)
-    cruise = {_CRUISE_SPEED: speed} if variable and variable.free else {}
-    return replace(plan, values={**cruise, **plan.values, SPEED: speed})
-
-
-def _best_attainable_speed(problem: om.Problem) -> np.ndarray:
-    best = problem.get_val(BEST_SPEED).copy()
-    for share in np.arange(1, 0, -0.05):
-        problem.set_val(SPEED, share * best)
-        problem.run_model()
-        if np.isfinite(problem.get_val(POWER)).all():
-            break
-    return share * best
+    cruise = {_CRUISE_SPEED: found[SPEED]} if variable and variable.free else {}
+    return replace(plan, values={**cruise, **plan.values, **found})
 
 
 def add_briefing(results: Data, plan: Plan, problem: om.Problem, progress: Progress) -> None:
@@ -93,8 +108,9 @@ def add_briefing(results: Data, plan: Plan, problem: om.Problem, progress: Progr
 
 def _explain_failure(briefing: Data, results: Data, plan: Plan, progress: Progress) -> None:
     """A range that is the greatest to close, and is short of the mission's, shows that the mission is infeasible."""
-    briefing["would_close"] = would_close(plan, progress)
-    if briefing["would_close"] or results["status"] == "infeasible":
+    found = would_close(plan, progress)
+    if found or (found is not None and results["status"] == "infeasible"):
+        briefing["would_close"] = found
         briefing["notes"].append(f"The search ended so: {results['message']}")
         target = " to its target" if plan.design_limits else ""
         message = f"No vehicle was found that flies this mission{target}. {closing_sentence(briefing['would_close'])}"
@@ -102,7 +118,8 @@ def _explain_failure(briefing: Data, results: Data, plan: Plan, progress: Progre
 
 
 def _brief_sizing(briefing: Data, kind: VehicleKind, subject: Subject, results: Data) -> None:
-    briefing["figures"] = _figures(kind.size.figures, [MTOW.name], subject, results, ())
+    bands = banded(subject, [MTOW.name], ()) if subject.plan.random else {}
+    briefing["figures"] = _figures(kind.size.figures, bands, results)
     briefing["tests"] = worth_of_tests(kind, results) if subject.plan.optimizes else []
     briefing["shopping"] = kind.shopping(results)
     if briefing["tests"]:
@@ -113,35 +130,29 @@ def _brief_sizing(briefing: Data, kind: VehicleKind, subject: Subject, results: 
 
 def _brief_flight(briefing: Data, kind: VehicleKind, subject: Subject, results: Data) -> None:
     plan, assumed = subject.plan, of_kind(briefing, "assumed")
-    outputs = [each.name for each in kind.fly.figures if each.name in results["outputs"]]
-    figures = _figures(kind.fly.figures, outputs, subject, results, assumed)
+    shown = [each for each in kind.fly.figures if each.name in results["outputs"]]
     speed, best = value_in(results, SPEED) or 0.0, value_in(results, BEST_SPEED) or 0.0
     if not np.isclose(speed, best):
-        at_speed = [Shown(name, f"{label} at {speed:.3g} m/s", units) for name, label, units in _AT_SPEED]
-        place = sum(figure["name"] in outputs for figure in figures)
-        figures[place:place] = _figures(at_speed, [each.name for each in at_speed], subject, results, assumed)
+        shown += [Shown(name, f"{label} at {speed:.3g} m/s", units) for name, (label, units) in AT_SPEED.items()]
         if not plan.study.inputs.keys() & {SPEED, _CRUISE_SPEED}:
             results["warnings"].append(
                 f"The vehicle cannot reach {best:.3g} m/s, the speed of its best range: go by the range at "
                 f"{speed:.3g} m/s, which is near its top speed."
             )
+    aboard = read_amounts(plan.study.fly, plan.source, "fly").get("payload", 0.0) if plan.study.fly else 0.0
+    bands, curves = bands_and_curves(subject, results, [each.name for each in shown], assumed, aboard)
+    figures = _figures([*shown, *(each for each in kind.fly.figures if each not in shown)], bands, results)
     if briefing["risks"] and (risk := briefing["risks"][0])["pf"] is not None:
         low, high = (1 - end for end in reversed(risk["interval"])) if risk["interval"] else (None, None)
         chance = {"name": "finishing", "label": "Chance of finishing", "value": 1 - risk["pf"], "shown_in": "%"}
         remark = "with the reserve untouched" + f", at {speed:.3g} m/s" * bool(value_in(results, "data:mission:range"))
         figures.append({**chance, "low": low, "high": high, "remark": remark})
-    aboard = read_amounts(plan.study.fly, plan.source, "fly").get("payload", 0.0) if plan.study.fly else 0.0
-    briefing["figures"] = figures
-    briefing["power_curve"] = power_curve(subject, results, assumed)
-    briefing["payload_range"] = payload_range(subject, results, assumed, aboard)
+    briefing |= {"figures": figures, **curves}
     if assumed:
         briefing["notes"].append("The bands leave out the assumed scatter, which counts only in a mission's risks.")
 
 
-def _figures(
-    shown: Sequence[Shown], with_band: Sequence[str], subject: Subject, results: Data, left_out: Collection[str]
-) -> list[Data]:
-    bands = banded(subject, with_band, left_out) if subject.plan.random else {}
+def _figures(shown: Sequence[Shown], bands: Mapping[str, Floats], results: Data) -> list[Data]:
     figures = []
     for each in shown:
         quantity = results["outputs"].get(each.name) or results["inputs"].get(each.name)

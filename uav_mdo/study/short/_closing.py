@@ -18,8 +18,8 @@ _EASED = (
 _STEP_BACK = 0.95  # the very edge is found by FORM alone, and sampling may ask for a little more
 
 
-def would_close(plan: Plan, progress: Progress) -> list[Data]:
-    """Each with the rest of the mission, and the targets, as they are. Empty if the mission itself closes."""
+def would_close(plan: Plan, progress: Progress) -> list[Data] | None:
+    """Each with the rest of the mission, and the targets, as they are. None if the mission itself closes."""
     found = []
     for eased in _EASED:
         variable = plan.models.main.variables.get(eased.name)
@@ -33,7 +33,7 @@ def would_close(plan: Plan, progress: Progress) -> list[Data]:
             quantity = si_quantity(shown, eased.shown_in)
             found.append({"name": eased.name, "label": eased.label, "shown_in": eased.shown_in, **quantity})
             if most >= asked * (1 - 1e-6):
-                return []
+                return None
     return found
 
 

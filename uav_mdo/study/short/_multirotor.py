@@ -7,7 +7,7 @@ from uav_mdo.study.short._kind import Amounts, Data, Hazard, Shown, Task, Vehicl
 from uav_mdo.study.short._shopping import battery, controllers, motors, propellers
 from uav_mdo.vehicle import FLEET_UNCERTAINTY, FLIGHT_TIME, LOSS_RATE, MTOW, MultirotorSizing, fleet_distributions
 
-DEFAULT_PF = 1e-2
+DEFAULT_PF = 0.05  # the mission then lies at the low end of the 90 % band
 _CRUISE_SPEED = "data:mission:cruise_speed"
 _EARLY_LANDING = Hazard("data:margin:energy", "Early landing", "the mission would draw on the reserve")
 _CRASH = Hazard("data:margin:landing", "Crash, if it flies on", "the whole pack cannot finish the mission and land")
@@ -42,6 +42,8 @@ def _sizing(form: Size, amounts: Amounts) -> Data:
         "max_failures": failures,
         "legs": _legs(amounts),
     }
+    if failures:  # the model's spare batteries weigh nothing by default, so they must not count towards safety
+        options["redundancy"] = {"batteries": 1}
     design = MultirotorSizing(calibration="fleet", legs=options["legs"]).design_variables()
     for key, held in (("speed", _CRUISE_SPEED), ("propeller", "data:sizing:disk_loading")):
         if key in amounts:
@@ -58,7 +60,7 @@ def _sizing(form: Size, amounts: Amounts) -> Data:
     if form.deterministic:
         return study
     limits = {_EARLY_LANDING.name: {"lower": 0, "pf": form.pf or DEFAULT_PF}}
-    return {**study, "limits": limits, "verify_method": "importance"}
+    return {**study, "limits": limits, "verify_confidence": 0.95}
 
 
 def _flying(form: Fly, amounts: Amounts) -> Data:
@@ -77,7 +79,9 @@ def _flying(form: Fly, amounts: Amounts) -> Data:
     if legs := _legs(amounts):
         study["model_options"]["legs"] = legs
         study["limits"] = {hazard.name: {"lower": 0} for hazard in (_EARLY_LANDING, _CRASH)}
-        study["analyses"] = [{"kind": "assess", "method": "importance", "title": "The risks of the mission"}]
+        study["analyses"] = [
+            {"kind": "assess", "method": "importance", "cov": 0.1, "title": "The risks of the mission"}
+        ]
     return study
 
 

@@ -9,6 +9,7 @@ from uav_mdo.study.short._kind import Data, Hazard, VehicleKind
 from uav_mdo.uncertainty import Limit, RandomInputs
 
 _RISK_COV = 0.1
+_PLAIN_DRAWS = 8192
 _MOST_RUNS = 20_000
 
 
@@ -46,15 +47,17 @@ def risks(kind: VehicleKind, subject: Subject, results: Data, briefing: Data) ->
 def _risk(hazard: Hazard, subject: Subject, results: Data) -> Data:
     found = results.get("limits", {}).get(hazard.name)
     if found is None:
-        found = vars(_assess(hazard, subject, subject.plan.random, "importance"))
+        found = vars(_assess(hazard, subject, subject.plan.random, "monte_carlo", samples=_PLAIN_DRAWS))
+        if (found["cov"] or 1) > 1.5 * _RISK_COV:
+            found = vars(_assess(hazard, subject, subject.plan.random, "importance", max_calls=_MOST_RUNS))
     risk = {"name": hazard.name, "label": hazard.label, "remark": hazard.remark, "target_pf": found["target_pf"]}
     if not is_answer(found):
         return {**risk, "pf": None, "remark": f"no estimate: {found['reason']}"}
     return {**risk, "pf": found["pf"], "interval": found["interval"]}
 
 
-def _assess(hazard: Hazard, subject: Subject, random: RandomInputs, method: str) -> Estimate:
-    session = {"inputs": subject.inputs, "max_calls": _MOST_RUNS, **who_sees_draws(subject.plan)}
+def _assess(hazard: Hazard, subject: Subject, random: RandomInputs, method: str, **runs: int) -> Estimate:
+    session = {"inputs": subject.inputs, **runs, **who_sees_draws(subject.plan)}
     return assess(
         subject.model, random, Limit(hazard.name, lower=0.0), method, subject.plan.study.seed, _RISK_COV, **session
     )
