@@ -11,6 +11,7 @@ from scipy.special import ndtr
 import uav_mdo as um
 from benchmarks._design_cases import all_design_cases
 from benchmarks._design_truth import true_pf
+from tests.cli.shell import refusal, results_of, write_study
 
 CASES = {case.name: case for case in all_design_cases()}
 STANDARD = um.Normal(mean=0, std=1)
@@ -55,6 +56,7 @@ def test_the_default_confirms_in_few_runs_and_says_what_it_rests_on(caplog):
     assert "Checking the design by 'frugal': about 40 runs, or " in caplog.text
 
 
+@pytest.mark.slow
 def test_a_model_that_takes_batches_gets_the_thorough_check():
     from problems import quadrotor_sora
 
@@ -152,3 +154,13 @@ def test_active_names_a_pole():
     exact = ndtr(-3.75 / 2**0.5) - ndtr(-5 / 2**0.5)
     assert found.calls < 100
     assert found.pf == pytest.approx(exact, rel=0.15) if found.converged else "pole" in found.reason
+
+
+@pytest.mark.slow
+def test_a_study_passes_the_options_on(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study = write_study(replace={"verify: off": "verify_confidence: 0.95"})
+    limit = results_of(study, "--set=verify_cov=0.01")["limits"]["demand"]
+    assert limit["method"] == "frugal"
+    assert 0.93 * ndtr(-3) < limit["pf"] < 0.995 * ndtr(-3)
+    assert "verify_confidence" in refusal("check", study, "--set=verify_confidence=95")
