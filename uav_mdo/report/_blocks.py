@@ -63,7 +63,14 @@ class Fold:
     blocks: Sequence["Block"]
 
 
-Block = Text | Heading | Code | Table | Picture | Fold
+@dataclass(frozen=True)
+class Columns:
+    """Side by side where the page is wide enough."""
+
+    columns: Sequence[Sequence["Block"]]
+
+
+Block = Text | Heading | Code | Table | Picture | Fold | Columns
 
 
 def folded_if_long(summary: str, table: Table, most_rows: int = 12) -> Block:

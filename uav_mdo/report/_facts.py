@@ -3,7 +3,7 @@
 import numpy as np
 
 from uav_mdo.report._blocks import Tone
-from uav_mdo.report._words import Results, amount, floats, listed, probability
+from uav_mdo.report._words import Results, amount, floats, listed, probability, variable_of
 from uav_mdo.results import LimitStatus, limit_status
 
 _STATUS_TONES: dict[str, Tone] = {"optimal": "good", "completed": "", "unverified": "caution"}
@@ -32,6 +32,12 @@ def subject(results: Results) -> str:
 def reference_design(results: Results) -> Results:
     """The deterministic design, where it is another one than the study's own."""
     return (results["deterministic"] or {}) if is_uncertain(results) else {}
+
+
+def weighing_parts(results: Results) -> dict[str, Results]:
+    """The parts of the mass, but for those of ours that this vehicle does not have."""
+    parts = results["mass_breakdown"]
+    return {name: part for name, part in parts.items() if part["value"] != 0 or not variable_of(name)}
 
 
 def shares(limit: Results) -> dict[str, float]:

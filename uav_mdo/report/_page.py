@@ -15,18 +15,35 @@ from uav_mdo.report._facts import has_no_design
 from uav_mdo.report._source import Source, load
 from uav_mdo.report._svg import inline_svg
 from uav_mdo.report._verdict import verdict
-from uav_mdo.report._words import Results
+from uav_mdo.report._words import Results, variable_of
 from uav_mdo.report.analyses._registry import analysis_blocks
+from uav_mdo.report.sections._briefing import (
+    note_blocks,
+    performance_blocks,
+    risk_blocks,
+    saving_blocks,
+    shopping_blocks,
+    uncertainty_blocks,
+)
 from uav_mdo.report.sections._convergence import convergence_blocks
 from uav_mdo.report.sections._design import design_blocks
 from uav_mdo.report.sections._inputs import input_blocks
 from uav_mdo.report.sections._layouts import layout_blocks
 from uav_mdo.report.sections._limits import main_limit_blocks
+from uav_mdo.report.sections._mission import mission_blocks
+from uav_mdo.report.sections._overview import drawing, main_figures
 from uav_mdo.report.sections._sensitivity import limit_state_blocks, sensitivity_blocks
 from uav_mdo.report.sections._sweep import sweep_blocks
 
 _log = logging.getLogger(__name__)
 _SECTIONS: list[tuple[str, str, Callable[[Results], list[Block]]]] = [
+    ("buy", "What to buy", shopping_blocks),
+    ("performance", "Speed, power and range", performance_blocks),
+    ("risks", "Risks", risk_blocks),
+    ("uncertainty", "What is uncertain", uncertainty_blocks),
+    ("tests", "What a test would win back", saving_blocks),
+    ("notes", "Notes", note_blocks),
+    ("mission", "Along the mission", mission_blocks),
     ("design", "Design", design_blocks),
     ("limits", "Limits", main_limit_blocks),
     ("convergence", "Convergence", convergence_blocks),
@@ -49,6 +66,8 @@ def render_report(results: Source) -> str:
     return _template().render(
         results=data,
         verdict=verdict(data),
+        drawing=drawing(data),
+        figures=main_figures(data),
         sections=[section for section in sections if section.blocks],
         svg=lambda picture: _svg(picture, f"figure{next(numbers)}"),
     )
@@ -79,5 +98,10 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"text": _breakable, "plain": printable, "kind": lambda block: type(block).__name__}
+    environment.filters |= {
+        "text": _breakable,
+        "plain": printable,
+        "variable": variable_of,
+        "kind": lambda block: type(block).__name__,
+    }
     return environment.get_template("page.html")

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.report._facts import is_uncertain
 from uav_mdo.report._source import Source, load
+from uav_mdo.report._words import variable_of
 from uav_mdo.report.analyses._registry import analysis_figures
 from uav_mdo.report.figures._convergence import draw_index_history, draw_objective_history
 from uav_mdo.report.figures._estimates import draw_estimates
@@ -207,8 +208,9 @@ def plot_analysis(results: Source, analysis: str | int = 1, *, figure: int = 1) 
 
 def _chosen(name: str, choices: Mapping[str, Any], option: str) -> str:
     if not isinstance(name, str) or name not in choices:
-        raise InputError(f"{option} is {name!r}, which is not in these results; {nearest_hint(str(name), choices)}")
-    return name
+        hint = nearest_hint(str(name), [variable_of(each) or each for each in choices])
+        raise InputError(f"{option} is {name!r}, which is not in these results; {hint}")
+    return next(each for each in choices if each == name)
 
 
 def _drawn(figure: Figure | None, missing: str) -> Figure:

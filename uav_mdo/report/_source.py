@@ -8,20 +8,21 @@ from typing import Any
 from pydantic import ValidationError
 
 from uav_mdo._errors import InputError
+from uav_mdo.report._reading import for_reading
 from uav_mdo.results import complete_results, read_results
 
 Source = Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load(results: Source) -> dict[str, Any]:
-    """A checked copy, with every key that it lacks at its default."""
+    """A checked copy for reading, with every key that it lacks at its default."""
     if isinstance(results, str | os.PathLike):
-        return read_results(Path(results))
+        return for_reading(read_results(Path(results)))
     mend = "give the content of results.json, or the path of that file or its folder"
     if not isinstance(results, Mapping):
         raise InputError(f"results cannot be a {type(results).__name__}: {mend}")
     try:
-        return complete_results(results)
+        return for_reading(complete_results(results))
     except ValidationError as errors:
         problem = errors.errors()[0]
         raise InputError(

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 from uav_mdo.report._blocks import Tone
+from uav_mdo.report._briefing import band_name, band_text, figure_text, risk_cells, would_close
 from uav_mdo.report._candidates import outcome_tone
 from uav_mdo.report._facts import is_uncertain, point_outcome, sweeps_given_design, swept, swept_value
 from uav_mdo.report._limit_words import estimate_text
+from uav_mdo.report._mass_band import band_of, objective_band
 from uav_mdo.report._words import Results, amount, counted, listed, percent, quantity, sentence
 from uav_mdo.results import LimitStatus, layout_of, limit_status, ranking_of
 
 _NOT_TO_BUILD = "The figures below show where the search stopped. They are not a design to build."
+_LIKELY = 0.05  # a risk that the 90 % band reaches
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,14 @@ def verdict(results: Results) -> Verdict:
     if ranking_of(results):
         return _comparison(results)
     status, message = results["status"], sentence(results["message"])
+    if status == "completed" and results["briefing"] and results["briefing"]["figures"] and not _missed(results):
+        return _prediction(results["briefing"])
+    closing = would_close(results["briefing"]) if results["briefing"] else ""
     stopped = _NOT_TO_BUILD if results["design"] else ""
     if status == "infeasible" and results["kind"] != "design":
         return Verdict("bad", "The given design does not meet its requirements.", [message, *_limit_warnings(results)])
     if status == "infeasible":
-        return Verdict("bad", "No design was found that meets the requirements.", [message, stopped])
+        return Verdict("bad", "No design was found that meets the requirements.", [message, closing, stopped])
     if status == "unverified":
         tone: Tone = "bad" if _missed(results) else "caution"
         advice = "Do not rely on this design until sampling confirms it."
@@ -40,6 +46,14 @@ def verdict(results: Results) -> Verdict:
         advice = "Do not rely on the figures that are marked as not converged." if results["limits"] else ""
         return Verdict("bad", "The analysis did not reach an answer.", [message, *_limit_warnings(results), advice])
     return _optimum(results) if status == "optimal" else _given_design(results)
+
+
+def _prediction(briefing: Results) -> Verdict:
+    first, band = briefing["figures"][0], band_text(briefing["figures"][0])
+    headline = f"{first['label']}: {figure_text(first)}" + f" ({band_name(briefing)}: {band})" * bool(band)
+    risks = [f"{each['label']}: {risk_cells(each)[0]} per flight." for each in briefing["risks"]]
+    is_likely = any((each["pf"] or 0) > _LIKELY for each in briefing["risks"])
+    return Verdict("caution" if is_likely else "", f"{headline}.", [" ".join(risks)])
 
 
 def _with(results: Results, *statuses: LimitStatus) -> list[str]:
@@ -132,6 +146,7 @@ def _objective(results: Results) -> str:
     if not objective or objective["value"] is None:
         return ""
     line = f"{objective['name']} is {quantity(objective)}"
+    line += f" ({band})" if (band := objective_band(results, band_of(results))) else ""
     reference = (results["deterministic"] or {}).get("objective")
     if reference is None or not is_uncertain(results):
         return f"{line}."

@@ -43,6 +43,12 @@ class Named(str):
         return format(self.label, spec)
 
 
+def labelled(name: str, label: str) -> Named:
+    text = Named(variable_of(name) or name)
+    text.label = label
+    return text
+
+
 def variable_of(text: object) -> str:
     """The name behind a label, and nothing for any other text."""
     return str.__str__(text) if isinstance(text, Named) else ""

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from uav_mdo._arrays import Floats
-from uav_mdo.report._words import Results, floats, titled
+from uav_mdo.report._words import Results, TradeUnits, floats, titled, trade_scale, variable_of
 from uav_mdo.report.figures._canvas import BLUE, GREY, INK, TONES, Canvas
 
 _FAILS, _CRASHES = "#f8d9d6", "#dcdfe4"
@@ -17,6 +17,7 @@ def draw_limit_state(limit: Results) -> Figure | None:
     state = limit["limit_state"]
     if not state:
         return None
+    state = _in_trade_units(state)
     names = [titled(name, units) for name, units in zip(state["inputs"], state["units"], strict=True)]
     x, g = (np.array(state[key], dtype=float) for key in "xg")
     samples = state["samples"]
@@ -34,6 +35,20 @@ def draw_limit_state(limit: Results) -> Figure | None:
     [median] = canvas.axes.plot(*points[0], "P", color=INK, markersize=8, markeredgecolor="white")
     [likeliest] = canvas.axes.plot(*points[1], "*", color="#ffc933", markersize=14, markeredgecolor=INK)
     return canvas.finished([*keys, (median, "median"), (likeliest, "design point (likeliest failure)")], 2)
+
+
+def _in_trade_units(state: Results) -> Results:
+    shown = {**state, "samples": dict(state["samples"]), "units": []}
+    sizes = []
+    for key, name, units in zip("xy", state["inputs"], state["units"], strict=False):
+        size, units = trade_scale(state[key], TradeUnits(units) if units and variable_of(name) else units)
+        shown[key], shown["samples"][key] = (
+            np.array(state[key], dtype=float) / size,
+            floats(state["samples"][key]) / size,
+        )
+        shown["units"].append(units)
+        sizes.append(size)
+    return shown | {key: floats(state[key]) / sizes for key in ("median", "design_point")}
 
 
 def _curve(axes: Axes, x: Floats, g: Floats) -> list[tuple[Artist, str]]:

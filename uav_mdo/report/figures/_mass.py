@@ -3,13 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from uav_mdo.report._facts import reference_design, subject
+from uav_mdo.report._facts import reference_design, subject, weighing_parts
 from uav_mdo.report._words import Results, floats, number, titled
 from uav_mdo.report.figures._canvas import BLUE, GREY, MOST_ROWS, plain, row_canvas
 
 
 def draw_mass(results: Results) -> Figure | None:
-    parts = results["mass_breakdown"]
+    parts = weighing_parts(results)
     if not parts:
         return None
     names = sorted(parts, key=lambda name: -np.nansum(floats(parts[name]["value"])))

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from uav_mdo._arrays import Floats
 from uav_mdo.report._facts import point_outcome, swept
-from uav_mdo.report._words import Results, floats, titled
+from uav_mdo.report._words import Results, floats, titled, trade_scale
 from uav_mdo.report.figures._canvas import BLUE, GREY, MARKERS, SERIES, TONES, Canvas, log_axis, probability_range
 from uav_mdo.results import interval_of
 
@@ -105,8 +105,9 @@ def _failed_outcomes(sweep: Results) -> list[tuple[str, str]]:
 
 def _canvas(sweep: Results, y_name: str, legend_lines: int) -> tuple[Canvas, Floats]:
     lines = legend_lines + len(_failed_outcomes(sweep))
-    canvas = Canvas(titled(swept(sweep), sweep["units"]), y_name, height=2.0, legend_lines=lines)
     x = _column(sweep, lambda point: point["value"])
+    size, units = trade_scale(x, sweep["units"])
+    canvas, x = Canvas(titled(swept(sweep), units), y_name, height=2.0, legend_lines=lines), x / size
     if x[0] > 0 and (sweep["quantity"] == "pf" or x[-1] >= 100 * x[0]):
         log_axis(canvas.axes, "x", x[0] / 1.5, x[-1] * 1.5)
     return canvas, x

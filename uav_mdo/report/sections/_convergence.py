@@ -30,6 +30,6 @@ def convergence_blocks(results: Results) -> list[Block]:
 
 
 def _row(cycle: Results, units: str | None) -> list[str | Cell]:
-    short = ", ".join(cycle["short_of_target"]) or "none" if "short_of_target" in cycle else ""
+    short = ", ".join(map(str, cycle["short_of_target"])) or "none" if "short_of_target" in cycle else ""
     missed = "" if cycle["feasible"] else Cell("infeasible", tone="bad")
     return [str(cycle["cycle"]), amount(cycle["objective"], units, 6), short, missed, f"{cycle['calls']:,}"]

@@ -1,32 +1,62 @@
 """The design, its constraints and its mass, against the deterministic design."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from uav_mdo.report._blocks import Block, Cell, Heading, Picture, Table, Text
-from uav_mdo.report._facts import has_no_design, reference_design, subject
-from uav_mdo.report._words import Results, amount, change, floats, number, quantity
+from uav_mdo.report._blocks import Block, Cell, Columns, Fold, Heading, Picture, Table, Text, Tone
+from uav_mdo.report._facts import has_no_design, reference_design, subject, weighing_parts
+from uav_mdo.report._mass_band import band_meaning, band_of, mass_band_text, objective_band
+from uav_mdo.report._words import Results, amount, between, change, floats, quantity
 from uav_mdo.report.figures._mass import draw_mass
 
 Row = list[str | Cell]
+_MOST_OPEN = 6
 
 
 def design_blocks(results: Results) -> list[Block]:
     if results["sweep"] or results["kind"] == "comparison":
         return []
-    blocks: list[Block] = []
-    if rows := _design_rows(results):
-        if has_no_design(results):
-            blocks.append(Text("This is not a design to build.", "bad"))
-        blocks.append(Table(["Quantity", subject(results), "Deterministic", "Change", "Bounds"], rows))
-    if rows and reference_design(results):
-        blocks.append(Text("The deterministic design is the optimum with every input at its nominal value."))
-    if results["constraints"]:
-        rows = [_constraint(name, each) for name, each in results["constraints"].items()]
-        blocks += [Heading("Constraints"), Table(["Constraint", "Outcome", "Value", "Required"], rows, ["Outcome"])]
+    design, mass, chart = _design_blocks(results), list[Block](), list[Block]()
     if results["mass_breakdown"]:
-        table = Table(["Part", subject(results), "Deterministic", "Change"], _mass_rows(results))
-        blocks += [Heading("Mass breakdown"), table, Picture(lambda: draw_mass(results), "The parts of the mass.")]
+        mass = [
+            Heading("Mass breakdown"),
+            Table(["Part", subject(results), "Deterministic", "Change"], _mass_rows(results)),
+        ]
+        mass += [Text(band_meaning(results), "faint")] * bool(band_meaning(results))
+        chart = [Picture(lambda: draw_mass(results), "The parts of the mass.")]
+    return (
+        [Columns([design, mass, chart]), *_constraint_blocks(results)]
+        if design or mass
+        else _constraint_blocks(results)
+    )
+
+
+def _design_blocks(results: Results) -> list[Block]:
+    if not (rows := _design_rows(results)):
+        return []
+    blocks: list[Block] = [Text("This is not a design to build.", "bad")] if has_no_design(results) else []
+    blocks.append(Table(["Quantity", subject(results), "Deterministic", "Change", "Bounds"], rows))
+    if reference_design(results):
+        blocks.append(Text("The deterministic design is the optimum with every input at its nominal value.", "faint"))
     return blocks
+
+
+def _constraint_blocks(results: Results) -> list[Block]:
+    constraints = results["constraints"]
+    if not constraints:
+        return []
+    rows = [_constraint(name, each) for name, each in constraints.items()]
+    table = Table(["Constraint", "Outcome", "Value", "Required"], rows, ["Outcome"])
+    if len(rows) > _MOST_OPEN and all(each["met"] for each in constraints.values()):
+        return [Fold(f"{len(rows)} constraints, all met", [table])]
+    return [Heading("Constraints"), table]
+
+
+def _with_bands(results: Results, cells: Sequence[str], tone: Tone = "") -> list[str | Cell]:
+    """The design's take-off mass, the deterministic design's and their difference, each mass above its band."""
+    bands = map(mass_band_text, (band_of(results), reference_design(results).get("mass_band"), None))
+    return [Cell(text, band, tone) if text else "" for text, band in zip(cells, bands, strict=True)]
 
 
 def _compared(entry: Results, reference: Results | None) -> list[str]:
@@ -41,7 +71,9 @@ def _design_rows(results: Results) -> list[Row]:
         other = {**objective, "value": reference["objective"]} if reference else None
         sense = {"minimize": "objective, minimised", "maximize": "objective, maximised"}[objective["sense"]]
         name = Cell(objective["name"], sense if results["kind"] == "design" else "objective", "strong")
-        rows.append([name, Cell(quantity(objective), tone="strong"), *_compared(objective, other), ""])
+        texts = [quantity(objective), *_compared(objective, other)]
+        cells: Row = [Cell(texts[0], tone="strong"), *texts[1:]]
+        rows.append([name, *(_with_bands(results, texts) if objective_band(results, band_of(results)) else cells), ""])
     for name, entry in results["design"].items():
         value = Cell(quantity(entry), f"at its {entry['at_bound']} bound" if entry["at_bound"] else "")
         rows.append([name, value, *_compared(entry, reference.get("design", {}).get(name)), _range(entry)])
@@ -51,7 +83,7 @@ def _design_rows(results: Results) -> list[Row]:
 def _range(entry: Results) -> str:
     lower, upper = (_bound(entry[side]) for side in ("lower", "upper"))
     if lower is not None and upper is not None:
-        return f"{number(lower)} to {amount(upper, entry['units'])}"
+        return between(lower, upper, entry["units"])
     if upper is not None:
         return f"≤\u00a0{amount(upper, entry['units'])}"
     return "" if lower is None else f"≥\u00a0{amount(lower, entry['units'])}"
@@ -76,11 +108,11 @@ def _constraint(name: str, entry: Results) -> Row:
 def _mass_rows(results: Results) -> list[Row]:
     parts, reference = results["mass_breakdown"], reference_design(results).get("mass_breakdown", {})
     parts, reference = ({name: _total({name: part}) for name, part in each.items()} for each in (parts, reference))
-    names = sorted(parts, key=lambda name: -np.nan_to_num(parts[name]["value"]))
+    names = sorted(weighing_parts(results), key=lambda name: -np.nan_to_num(parts[name]["value"]))
     rows: list[Row] = [[name, quantity(parts[name]), *_compared(parts[name], reference.get(name))] for name in names]
     total = _total(parts)
-    cells = ["Total", quantity(total), *_compared(total, _total(reference) if reference else None)]
-    return [*rows, [Cell(text, tone="strong") if text else "" for text in cells]]
+    texts = [quantity(total), *_compared(total, _total(reference) if reference else None)]
+    return [*rows, [Cell("Total", tone="strong"), *_with_bands(results, texts, "strong")]]
 
 
 def _total(parts: Results) -> Results:

@@ -7,7 +7,7 @@ from functools import partial
 from uav_mdo.report._blocks import Block, Cell, Fold, Picture, Table, Text, Tone
 from uav_mdo.report._facts import has_no_design, is_uncertain
 from uav_mdo.report._limit_words import estimate_text, most_critical_first, status_text
-from uav_mdo.report._words import NO_VALUE, Results, counted, listed, probability, quantity, sentence, unit
+from uav_mdo.report._words import NO_VALUE, Results, counted, listed, probability, quantity, sentence, unit, variable_of
 from uav_mdo.report.figures._canvas import MOST_ROWS
 from uav_mdo.report.figures._estimates import draw_estimates
 from uav_mdo.results import LimitStatus, interval_of, limit_status
@@ -82,7 +82,7 @@ def limit_table(limits: Iterable[tuple[str, Results]]) -> Table:
 def condition_text(name: str, limit: Results) -> str:
     """Without the output's name where that is the limit's own."""
     text = (
-        limit["condition"].removeprefix(f"{name} ")
+        limit["condition"].removeprefix(f"{variable_of(name) or name} ")
         if len(re.findall(" [<>]= ", limit["condition"])) == 1
         else limit["condition"]
     )

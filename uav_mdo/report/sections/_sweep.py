@@ -4,6 +4,7 @@ from functools import partial
 
 from uav_mdo.report._blocks import Block, Cell, Fold, Picture, Table, folded_if_long
 from uav_mdo.report._facts import is_uncertain, point_outcome, sweeps_given_design, swept, swept_value
+from uav_mdo.report._mass_band import objective_band
 from uav_mdo.report._words import Results, amount, quantity
 from uav_mdo.report.figures._sweep import draw_sweep_design, draw_sweep_estimates, draw_sweep_objective
 from uav_mdo.report.sections._limits import limit_table
@@ -42,9 +43,11 @@ def _row(point: Results, results: Results, names: list[str]) -> list[str | Cell]
     words, tone = point_outcome(point)
     units = (results["objective"] or {}).get("units")
     reference = point["deterministic_objective"] if is_uncertain(results) else None
+    band = objective_band(results, point["mass_band"])
     return [
         swept_value(point, results["sweep"]),
         Cell(words, "" if point["status"] in ("optimal", "completed") else point["message"], tone),
-        *("" if value is None else amount(value, units) for value in (point["objective"], reference)),
+        "" if point["objective"] is None else Cell(amount(point["objective"], units), band),
+        "" if reference is None else amount(reference, units),
         *(quantity(point["design"].get(name)) for name in names),
     ]

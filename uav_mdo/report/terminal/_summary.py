@@ -4,21 +4,32 @@ from collections.abc import Iterator
 from typing import Any
 
 from uav_mdo.report._candidates import CAVEAT, figure_cells, other_objective
-from uav_mdo.report._facts import savings_from_tests
+from uav_mdo.report._facts import savings_from_tests, swept, weighing_parts
+from uav_mdo.report._mass_band import band_of, mass_band_text, objective_band
+from uav_mdo.report._reading import for_reading
 from uav_mdo.report._verdict import verdict
-from uav_mdo.report._words import Results
+from uav_mdo.report._words import Results, amount, labelled, trade_scale, unit, variable_of
 from uav_mdo.report.terminal._analysis import terminal_parts
 from uav_mdo.report.terminal._briefing import briefing_parts
 from uav_mdo.report.terminal._limits import limit_summary, short_pf
-from uav_mdo.report.terminal._lines import Line, Part, cell_text
+from uav_mdo.report.terminal._lines import Line, Part, cell_text, wrapped
 from uav_mdo.results import SUCCESSES, ranking_of, sweep_label, with_units
 
 
 def summary_parts(results: Results) -> Iterator[Part]:
+    """A table gives our variables by their labels, and their names below it in small print."""
+    for part in _parts(for_reading(results)):
+        yield part
+        cells = [*part[0], *(row[0] for row in part[1:])] if isinstance(part, list) and len(part) > 1 else []
+        if names := list(dict.fromkeys(filter(None, map(variable_of, cells)))):
+            yield from wrapped(", ".join(names), "dim")
+
+
+def _parts(results: Results) -> Iterator[Part]:
     if results["ranking"]:
         yield from _ranking_parts(results)
         return
-    if results.get("briefing"):
+    if results["briefing"]:
         yield from briefing_parts(results)
         return
     colour = "green" if results["status"] in SUCCESSES else "red"
@@ -27,6 +38,8 @@ def summary_parts(results: Results) -> Iterator[Part]:
     if results["sweep"]:
         yield _sweep_rows(results)
         return
+    if band := mass_band_text(band_of(results)):
+        yield from wrapped(f"Take-off mass: {amount(results['vehicle']['mass'], 'kg', 3)} ({band}).", "bold")
     yield _design_rows(results)
     yield _mass_rows(results)
     yield _constraint_rows(results)
@@ -87,17 +100,34 @@ def _design_rows(results: Results) -> list[list[Any]]:
     rows: list[list[Any]] = [[heading, "value", "deterministic", "units", ""]]
     if objective := results["objective"]:
         sense = f"{objective['sense']}d" if results["status"] == "optimal" else "objective"
-        rows.append([objective["name"], objective["value"], other["objective"], objective["units"], sense])
+        rows.append(
+            [
+                objective["name"],
+                *_in_units(objective["name"], objective["units"], objective["value"], other["objective"]),
+                sense,
+            ]
+        )
     for name, variable in results["design"].items():
         remark = variable["at_bound"] and f"at {variable['at_bound']} bound"
-        rows.append([name, variable["value"], other["design"].get(name, {}).get("value"), variable["units"], remark])
+        reference = other["design"].get(name, {}).get("value")
+        rows.append([name, *_in_units(name, variable["units"], variable["value"], reference), remark])
     return rows
+
+
+def _in_units(name: str, units: str | None, *values: Any) -> list[Any]:
+    """The values and then their units; a vehicle's in the trade's units, to four digits."""
+    if not (variable_of(name) and all(isinstance(each, float | None) for each in values)):
+        return [*values, units]
+    size, units = trade_scale(list(values), units)
+    return [*(None if each is None else float(f"{each / size:.4g}") for each in values), unit(units)]
 
 
 def _mass_rows(results: Results) -> list[list[Any]]:
     other = _deterministic(results)["mass_breakdown"]
-    parts = results["mass_breakdown"].items()
-    rows = [[name, part["value"], other.get(name, {}).get("value"), part["units"]] for name, part in parts]
+    parts = weighing_parts(results).items()
+    rows = [
+        [name, *_in_units(name, part["units"], part["value"], other.get(name, {}).get("value"))] for name, part in parts
+    ]
     return [["mass", "value", "deterministic", "units"], *rows]
 
 
@@ -106,7 +136,11 @@ def _constraint_rows(results: Results) -> list[list[Any]]:
     own = (results["study"] or {}).get("constraints") or ()
     keys = ("value", "lower", "upper", "equals", "units")
     rows = [
-        [name, *(constraint[key] for key in keys), "" if constraint["met"] else "missed"]
+        [
+            name,
+            *_in_units(name, constraint["units"], *(constraint[key] for key in keys[:-1])),
+            "" if constraint["met"] else "missed",
+        ]
         for name, constraint in results["constraints"].items()
         if name.removeprefix("constraint:") in own or not constraint["met"]
     ]
@@ -142,11 +176,25 @@ def _fit(named: tuple[str, Results]) -> str | None:
 def _sweep_rows(results: Results) -> list[list[Any]]:
     points, objective = results["sweep"]["points"], results["objective"]
     limits = dict.fromkeys(name for point in points for name in point["limits"] if not results["design"])
-    header = [sweep_label(results["sweep"]), "status", objective and with_units(objective["name"], objective["units"])]
-    header += [with_units(name, variable["units"]) for name, variable in results["design"].items()]
-    rows = [[*header, *(f"pf of {name}" for name in limits)]]
-    for point in points:
-        design = [point["design"].get(name, {}).get("value") for name in results["design"]]
-        pfs = [short_pf(point["limits"][name]) if point["limits"] else None for name in limits]
-        rows.append([point["value"], point["status"], point["objective"], *design, *pfs])
-    return rows
+    sweep, bands = results["sweep"], [objective_band(results, point["mass_band"]) for point in points]
+    columns = [
+        _column(sweep["name"], sweep, [point["value"] for point in points], sweep_label(sweep)),
+        ["status", *(point["status"] for point in points)],
+        *([_column(objective["name"], objective, [point["objective"] for point in points])] if objective else []),
+        ["90 % band", *(band.removeprefix("90\u00a0% band: ").replace("\u00a0", " ") for band in bands)],
+    ]
+    for name, variable in results["design"].items():
+        columns.append(_column(name, variable, [point["design"].get(name, {}).get("value") for point in points]))
+    for name in limits:
+        columns.append(
+            [f"pf of {name}", *(short_pf(each["limits"][name]) if each["limits"] else None for each in points)]
+        )
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _column(name: str, entry: Results, values: list[Any], as_typed: str = "") -> list[Any]:
+    """Its heading, and then its values."""
+    if not variable_of(name):
+        return [as_typed or with_units(name, entry["units"]), *values]
+    *shown, units = _in_units(name, entry["units"], *values)
+    return [labelled(name, with_units(swept(entry) if as_typed else str(name), units)), *shown]
