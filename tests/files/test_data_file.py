@@ -164,3 +164,22 @@ def test_a_table_of_parts():
     assert table.numbers("thrust", "N").values[0] == pytest.approx(2.5 * 9.80665)
     assert table.numbers("kv", "rad/s/V").values[0] == pytest.approx(400 * math.pi / 30)
     assert table.find("price") is None
+
+
+@pytest.mark.parametrize(
+    ("heading", "units", "factor"),
+    [
+        ("强度GPa", "MPa", 1e3),
+        ("强度（吉帕）", "MPa", 1e3),  # noqa: RUF001
+        ("质量 克", "kg", 1e-3),
+        ("容量【mAh】", "A*h", 1e-3),
+        ("Прочность, ГПа", "MPa", 1e3),
+        ("Drehzahl U/min", "rad/s", math.pi / 30),
+        ("n [1/min]", "rad/s", math.pi / 30),
+        ("rate [1/min]", "1/s", 1 / 60),
+        ("Weight (oz.)", "g", 28.349523),
+    ],
+)
+def test_units_as_other_countries_write_them(heading, units, factor):
+    Path("d.csv").write_text(f"id;{heading}\n1;1.25\n2;1.5\n", encoding="utf-8")
+    assert read_column(Path("d.csv"), heading, units=units).values == pytest.approx([1.25 * factor, 1.5 * factor])

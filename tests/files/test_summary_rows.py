@@ -81,16 +81,50 @@ def test_a_specimen_that_looks_like_a_statistic_is_kept(last):
     summaries = [f"{values.mean():.1f}", f"{values.std(ddof=1):.2f}"]
     assert (read(numbered(values)).values.tolist(), read(numbered(values)).notices) == (values.tolist(), ())
     assert read([*numbered(values), *(f"z,{row}" for row in summaries)]).values.tolist() == values.tolist()
-    assert read(list(map(str, values)), "x").values.tolist() == values.tolist()
+    if last != round(VALUES.mean(), 1):  # with no label, nothing tells that one from a summary
+        assert read(list(map(str, values)), "x").values.tolist() == values.tolist()
 
 
-def test_a_row_in_doubt_is_kept_with_a_notice():
-    assert "line 42 equals the mean" in read([*map(str, VALUES), f"{VALUES.mean():.1f}"], "x").notices[0]
-    column = read([*numbered(VALUES), "retest,488.8"])
-    assert (column.values.size, "line 42 is labelled unlike" in column.notices[0]) == (41, True)
+NAMES = ["Rand links", "Mitte", "Charge Müller", "Holm unten", "alt", "neu lackiert", "Kante", "Reststück"]
+FEW = VALUES[: len(NAMES)]
+NAMED = [f"{name},{value}" for name, value in zip(NAMES, FEW, strict=True)]
 
 
-@pytest.mark.parametrize("row", ["Toleranz,25", "Mean,470", f"41,{VALUES.std(ddof=1):.2f}"])
+@pytest.mark.parametrize("label", ["Ø", "keskiarvo", "x quer"])
+@pytest.mark.parametrize("digits", [0, 1])
+def test_a_lone_mean_among_free_names_is_left_out(label, digits):
+    row = f"{label},{FEW.mean():.{digits}f}"
+    column = read([*NAMED, row])
+    assert (column.values.tolist(), "line 10 (the mean)" in column.notices[0]) == (FEW.tolist(), True)
+    assert (read(NAMED).values.tolist(), read(NAMED).notices) == (FEW.tolist(), ())
+
+
+def test_a_lone_mean_under_bare_values_is_left_out():
+    column = read([*map(str, VALUES), f"{VALUES.mean():.1f}"], "x")
+    assert (column.values.tolist(), "line 42 (the mean)" in column.notices[0]) == (VALUES.tolist(), True)
+
+
+@pytest.mark.parametrize("row", ["Mittelwert (alt),488.8", "Mediana,488.8", "Toleranz,25", f"pienin,{FEW.min()}"])
+def test_other_summaries_among_free_names_are_refused(row):
+    with pytest.raises(InputError, match=r"line 10: .* is not a measurement"):
+        read([*NAMED, row])
+
+
+@pytest.mark.parametrize("labels", ["numbers", "codes"])
+def test_a_repeated_test_is_kept(labels):
+    column = read([*numbered(VALUES, LABELS[labels]), LABELS[labels](7).replace(",", "b retest,488.8")])
+    assert (column.values.size, "line 42 is unlike" in column.notices[0]) == (41, True)
+
+
+def test_names_among_numbered_specimens_are_kept():
+    labels = ["Probe 1", "Probe 2", "Rand", "Probe 3", "Probe 4", "Probe 5", "Probe 6", "Kante"]
+    assert read([f"{label},{value}" for label, value in zip(labels, FEW, strict=True)]).values.size == 8
+    assert read(numbered(FEW, "Mean stress {},".format)).values.size == 8
+
+
+@pytest.mark.parametrize(
+    "row", ["Toleranz,25", "Mean,470", "Kennwert,461.3", "5%-Fraktil,470.2", ",488.8", f"41,{VALUES.std(ddof=1):.2f}"]
+)
 def test_a_row_that_is_neither_is_refused(row):
     with pytest.raises(InputError, match=r"line 42: .* is not a measurement"):
         read([*numbered(VALUES), row])
@@ -113,3 +147,8 @@ def test_a_blank_beside_the_lightest_specimen_does_not_make_it_the_minimum():
 def test_small_whole_numbers_are_not_each_other_s_statistics():
     for values in (range(1, 11), [4, 6, 5, 5, 4, 4, 4, 5, 3, 6, 5, 5], [19, 13, 11, 28, 12, 49, 37, 7, 28]):
         assert read(list(map(str, values)), "x").values.tolist() == list(values)
+
+
+def test_a_coarse_gauge_with_mostly_one_reading():
+    values = [21.0, 20.0, 20.0, 19.0, 20.0, 20.0, 20.0, 21.0, 20.0, 20.0, 19.0]
+    assert read(list(map(str, values)), "x").values.tolist() == values

@@ -12,7 +12,7 @@ from uav_mdo.files._text import quoted
 
 _LONGEST = 200
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>")
-_JOINT = re.compile(r"[\s_/,;:.|\u2013\u2014-]+|(?<=\w)(?=[%°])")
+_JOINT = re.compile(r"[\s_/,;:.|\u2013\u2014-]+|(?<=\w)(?=[%°])|(?<=[\u3040-\u9fff])(?=[A-Za-z\u00b5\u03bc])")
 _IN = r"(?:in|en|em|i|w|v|units?)[\s_:=]+"
 _MULTIPLIER = re.compile(r"[x*\u00d7]\s*10|\b10\s*(?:\^|\*\*)|10[⁻¹²³⁴⁵⁶⁷⁸⁹]|(?<![a-z0-9])1e[-+]?\d|'000", re.I)
 
@@ -23,6 +23,14 @@ _COMMON = """
     Hz kHz rpm rad deg K degC degF Nm Nmm Ncm mNm kNm mph kph kmh kt kts knots L mL
 """
 _ALSO = {"c": "degC", "f": "degF", "celsius": "degC", "pct": "%", "perc": "%", "mps": "m/s", "ms": "m/s", "mins": "min"}
+_CHINESE = """
+    克 g 千克 kg 公斤 kg 毫克 mg 吨 t 米 m 毫米 mm 厘米 cm 千米 km 公里 km
+    秒 s 分钟 min 小时 h 牛 N 牛顿 N 千牛 kN 帕 Pa 千帕 kPa 兆帕 MPa 吉帕 GPa 瓦 W 千瓦 kW
+    瓦时 Wh 安时 Ah 毫安时 mAh 伏 V 安 A 毫安 mA 摄氏度 degC
+"""
+_RUSSIAN = "г g кг kg мм mm см cm м m км km с s мин min ч h н N кн kN па Pa кпа kPa мпа MPa гпа GPa вт W квт kW мач mAh"  # noqa: RUF001
+_ALSO |= dict(re.findall(r"(\S+) (\S+)", f"{_CHINESE} {_RUSSIAN}"))
+_TURNS = re.compile(r"(?i)(?:1|u|r|tr|rev|giri)\s*/\s*min|min\s*(?:\^?-1|⁻¹)")
 _PREFIXES = {"": "", "kilo": "k", "milli": "m", "mili": "m", "centi": "c", "mega": "M", "giga": "G", "micro": "u"}
 _SPELLED = {
     "g": "gram(?:m|me|o|mo|mi|a)?",
@@ -54,7 +62,7 @@ def plain(heading: str) -> str:
 def _tidy(heading: str) -> str:
     """With plain spaces and brackets. Raised digits stay, since 10³ is not 103."""
     narrow = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), heading)
-    return " ".join(narrow.split())
+    return " ".join(narrow.replace("【", "[").replace("】", "]").split())
 
 
 def are_units(text: str) -> bool:
@@ -139,6 +147,9 @@ def readings(text: str, wanted: str | None, *, any_case: bool) -> list[str]:
     exact = [text] if text and fits(text, wanted) else []
     if (exact and not any_case) or len(text) > 30:
         return exact
+    if not exact and _TURNS.fullmatch(text) and fits("rpm", wanted):
+        return ["rpm"]
+    text = text.removesuffix(".")
     text = re.sub(r"(?i)(°|deg\.?|degrees?)[ _]?(?=[cf]\b)", "deg", re.sub(r"(?i)[ _]per[ _]", "/", text))
     spellings = [""]
     for piece in re.findall(r"[^\W\d_²³]+|.", text):

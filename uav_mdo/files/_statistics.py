@@ -27,6 +27,8 @@ class Scatter:
         self._middle = float(np.median(self._sorted)) if self._sorted.size else 0.0
         distances = np.abs(self._sorted - self._middle)
         self._width = max(1.5 * float(np.median(distances)) if distances.size else 0.0, step / 2)
+        if 0 < 2 * np.count_nonzero(distances) <= distances.size:  # mostly ties, as from a coarse gauge
+            self._width = max(float(np.median(distances[distances > 0])) / 2, step / 2)
         # Positive values may have a long tail, and a few values say little of the scatter.
         self._reach = (
             self._width * (8 + 20 / max(distances.size, 1)) * (1 + 3 * min(self._width / (abs(self._middle) or 1), 1))
@@ -88,5 +90,7 @@ class Sample:
             if abs(value - statistic) <= slack and (value or name in ORDER_STATISTICS):
                 is_finer = digit < self.scatter.step / 5  # than the measurements are given
                 chance = self.scatter.chance_within(value, max(slack, digit / 2)) * (0.01 if is_finer else 1)
+                if name == "mean" and digit > 5 * self.scatter.step:  # few measurements are so round
+                    chance *= 0.3
                 found.setdefault(name, chance / share_of(name))
         return found

@@ -20,7 +20,9 @@ from uav_mdo.files._statistics import FEWEST, ORDER_STATISTICS, Sample, Scatter,
 _LONGEST_BLOCK = 16
 _MANY = 2000  # groups; past this, subtotals are not sought
 _BEYOND_CHANCE = 1e-3
-_WORTH_A_NOTICE = 0.03
+_IN_DOUBT = 0.03
+_IN_DOUBT_IF_NAMED = 0.25  # tables with labels have a lone mean far more often than bare columns do
+_PLAIN = ("mean", "standard deviation", "minimum", "maximum", "count")
 _AFTER_GAP = 5e-3  # how often measurements are taken to stand apart like this
 
 
@@ -95,6 +97,12 @@ class _Search:
         is_finer = last_digit(self.shown[0][row]) < sample.scatter.step / 5
         return self.shape.odds[row] == 1 and not is_finer and not sample.is_far(self.values[0, row])
 
+    def _takes_in_data(self, outwards: np.ndarray, samples: list[Sample]) -> bool:
+        """Whether a block of odd labels reaches on to a row that looks like the data, and is no plain statistic."""
+        if not self.shape.has_odd_label[outwards].any() or self.shape.odds[inner := int(outwards[0])] < 1:
+            return False
+        return not self.is_far(inner, samples) and self.match(inner, samples)[0] not in _PLAIN
+
     def ends(self, rows: np.ndarray, *, even_numbered: bool = False) -> tuple[float, dict[int, str]]:
         """The likeliest summaries above and below the data."""
         free = ~self.shape.is_numbered[rows] | even_numbered
@@ -110,6 +118,8 @@ class _Search:
                 continue
             body = rows[above : rows.size - below]
             samples, names = self.samples(body), dict[int, str]()
+            if any(self._takes_in_data(part, samples) for part in (rows[:above][::-1], rows[rows.size - below :])):
+                continue
             chance = 10.0 if above and odds[0] == 1 else 1.0  # a summary above the data seldom goes unmarked
             for part, edge in ((rows[:above], above), (rows[rows.size - below :], rows.size - below)):
                 if part.size:
@@ -143,18 +153,34 @@ def find_summaries(values: Floats, shown: Sequence[Sequence[str]], shape: Shape)
             found.summaries |= names
         else:
             found.summaries |= {row: name for _, names in subtotals for row, name in names.items()}
-            found.doubtful = {row: name for row, name in names.items() if name and chance < _WORTH_A_NOTICE}
+            _settle_doubt(shape, chance, names, found)
         _judge_the_rest(search, np.delete(rows, list(found.summaries)), found)
+    for row in np.flatnonzero(shape.says_summary).tolist():
+        found.unexplained.setdefault(row, found.doubtful.get(row, ""))
     found.doubtful = {row: name for row, name in found.doubtful.items() if row not in found.summaries}
+    found.unexplained = {row: name for row, name in found.unexplained.items() if row not in found.summaries}
     return found
+
+
+def _settle_doubt(shape: Shape, chance: float, names: dict[int, str], found: Findings) -> None:
+    """Rows that may be statistics by chance. To lose a measurement at the mean only widens the fit a little."""
+    held = {row: name for row, name in names.items() if name}
+    is_named = bool(shape.is_named[list(held)].all())
+    if list(names.values()) == ["mean"] and chance < (_IN_DOUBT_IF_NAMED if is_named else _IN_DOUBT):
+        found.summaries |= held
+    elif chance < _IN_DOUBT and (is_named or (len(held) > 1 and "mean" in held.values())):
+        found.unexplained |= held
+    elif chance < _IN_DOUBT:
+        found.doubtful |= held
 
 
 def _judge_the_rest(search: _Search, rows: np.ndarray, found: Findings) -> None:
     """Rows at the ends that stand apart, or are far from the values, though nothing shows them to be summaries."""
-    is_odd = search.shape.has_odd_label
+    shape, is_odd = search.shape, search.shape.has_odd_label
     if search.shape.is_numbered.any() and search.has_far_end(rows):  # the numbering may have run on
         chance, names = search.ends(rows, even_numbered=True)
         found.unexplained |= {row: name for row, name in names.items() if name and chance < _BEYOND_CHANCE}
+    has_pattern = np.count_nonzero(np.diff(np.flatnonzero(~is_odd[rows])) > 1) == 0  # no odd label amid the data
     for side in (rows, rows[::-1]):
         odd, run = next(groupby(side[:_LONGEST_BLOCK], is_odd.__getitem__))
         end = list(map(int, run))[: None if odd else 1]
@@ -163,7 +189,8 @@ def _judge_the_rest(search: _Search, rows: np.ndarray, found: Findings) -> None:
             samples = search.samples(body)
             for row in end:
                 name = search.match(row, samples)[0]
-                if search.is_far(row, samples) and (odd or name):
+                is_far = search.is_far(row, samples) and np.isfinite(search.values[0, row])
+                if (has_pattern and shape.is_stray[row]) or (is_far and (odd or name or shape.is_named[row])):
                     found.unexplained[row] = name
-                elif odd:
+                elif odd or (is_far and not shape.is_numbered[row]):
                     found.doubtful.setdefault(row, name)

@@ -21,8 +21,6 @@ from uav_mdo.files._summary_rows import find_summaries
 from uav_mdo.files._text import quoted
 
 _BLANKS = frozenset({"", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none"})
-# A last guard, for a summary that is out of date and so matches nothing.
-_SUMMARY_WORDS = frozenset("total totals sum mean average avg median std stdev sd min max".split())  # noqa: SIM905
 _MOST_NAMED = 8
 _MANY_ROWS = 100_000  # past this, only the column of labels is looked at beside the numbers
 
@@ -102,9 +100,8 @@ class Table:
             values = convert(values, read_units(written.units), None if units == "1" else units)
         elif units not in (None, "1"):
             notices.append(f"no units are given, so the values are taken to be in {units}.")
-        if lost := [
-            str(self.rows[place][0]) for place in np.flatnonzero(np.isnan(values)) if _is_uncomputed(cells[place])
-        ]:
+        empty = np.flatnonzero(np.isnan(values)).tolist()
+        if lost := [str(self.rows[place][0]) for place in empty if _is_uncomputed(cells[place])]:
             cause = "a formula with no stored value: open the workbook in a spreadsheet program, and save it"
             if not filled:
                 raise InputError(f"{self.path}, line {lost[0]}: this is {cause}")
@@ -189,18 +186,14 @@ class Table:
         def label(row: int) -> str:
             return next((cells[row] for cells in labels if cells[row]), "")
 
-        suspects = {0, len(self.rows) - 1, *np.flatnonzero(shape.has_odd_label).tolist()}
-        for row in suspects - found.summaries.keys():
-            if any(cells[row].strip(" :.").lower() in _SUMMARY_WORDS for cells in labels):
-                found.unexplained.setdefault(row, found.doubtful.get(row, ""))
         for row, name in sorted(found.unexplained.items()):
             cause = f"it holds the {name} of the others" if name else "it is unlike the others"
             raise InputError(
                 f"{self.path}, line {self.rows[row][0]}: the row {quoted(label(row) or shown[0][row])} is not a "
-                f"measurement, it seems, since {cause}: remove it"
+                f"measurement, it seems, since {cause}: remove it, or if it is one, number all rows alike"
             )
         doubts = [
-            f"line {self.rows[row][0]} {f'equals the {name} of' if name else 'is labelled unlike'} the other rows, "
+            f"line {self.rows[row][0]} {f'equals the {name} of' if name else 'is unlike'} the other rows, "
             "and is kept: remove it if it only sums them up."
             for row, name in sorted(found.doubtful.items())[:_MOST_NAMED]
         ]
