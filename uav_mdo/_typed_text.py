@@ -29,6 +29,8 @@ def split_amount(text: str) -> tuple[float, str]:
         if not mend or re.match(r",[0-9]{3}(?![0-9])", found[2]):
             mend = " or ".join(filter(None, [quoted(whole), mend]))
         raise InputError(f"the comma in {quoted(text)} is ambiguous: write {mend}")
+    if found[2].startswith(("±", "+/-", "+-")):
+        raise InputError(f"{quoted(text)} has a tolerance: give one value, and its scatter as a random input")
     if (worked_out := _arithmetic(text)) is not None:
         raise InputError(f"{quoted(text)} is arithmetic, which is not worked out: write the number, {worked_out}")
     if re.match(r"[0-9.'_](?!/)", found[2]):

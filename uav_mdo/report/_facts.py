@@ -77,7 +77,9 @@ def savings_from_tests(results: Results) -> list[str]:
             if row["change"] is not None
         ]
         lead = f"More tests of {name}, if they scatter as these do, would {verb} {objective['name']} by about"
-        sentences += [f"{lead} {listed(gains)}, to first order."] if gains else []
+        sentences += (
+            [f"{lead} {listed(gains)}. This is an estimate, to first order, and tends to be high."] if gains else []
+        )
     return sentences
 
 

@@ -27,13 +27,16 @@ def _target(pf: Any, beta: Any, label: str) -> tuple[float | None, float | None]
             meant = f"; for a reliability of {pf:g} %, give {1 - pf / 100:.6g}" if 50 < pf < 100 else ""
             raise InputError(f"{label}: pf must lie strictly between 0 and 1, not {pf:g}{meant}")
         if pf > 0.5 and beta is None:
-            cause = "%s: a pf of %s allows failure more often than not. If that is the reliability, give pf %.6g."
+            cause = "%s: a pf of %.12g allows failure more often than not. If that is the reliability, give pf %.6g."
             _log.warning(cause, label, pf, 1 - pf)
     if beta is None:
         return pf, None if pf is None else -float(special.ndtri(pf)) + 0.0
     beta = finite_number(beta, f"{label}: beta")
     if not -8 < beta <= _LARGEST_INDEX:
         raise InputError(f"{label}: beta must lie between -8 and {_LARGEST_INDEX:g}, not {beta:g}")
+    if pf is None and beta < 1:
+        cause = "%s: a beta of %g allows a pf of %.2g. Beta counts standard deviations; give a probability as pf."
+        _log.warning(cause, label, beta, special.ndtr(-beta))
     if pf is not None and not np.isclose(pf, special.ndtr(-beta), rtol=1e-9, atol=0):
         raise InputError(f"{label}: give pf or beta, not both")
     return float(special.ndtr(-beta)) if pf is None else pf, beta

@@ -7,6 +7,8 @@ from dataclasses import fields
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.uncertainty._distributions import Distribution
 from uav_mdo.uncertainty._laws import Gumbel, Law, LogNormal, Normal, Weibull
@@ -18,6 +20,7 @@ LAWS: dict[str, Any] = {
     law.__name__.lower(): law for law in (Normal, LogNormal, Gumbel, Weibull, Uniform, Triangular, Interval)
 }
 _BOUNDS = ("lower", "upper")
+_OTHER_NAMES = {"gauss": "normal", "gaussian": "normal", "rectangular": "uniform", "exponential": "expon"}
 
 
 def law_name(written: str) -> str:
@@ -61,6 +64,8 @@ def as_law(law: Any) -> Law | Interval:
     kind = LAWS.get(law_name(name))
     known = [item.name for item in fields(kind) if item.init] if kind else [*_scipy_parameters(name), "units"]
     if known == ["units"]:
+        if meant := _OTHER_NAMES.get(law_name(name)):
+            raise InputError(f"unknown law '{name}'; did you mean '{meant}'?")
         hints = [nearest_hint(name, names) for names in (LAWS, [each.name for each in _scipy_families().values()])]
         hint = next((each for each in hints if each.startswith("did you")), f"{hints[0]}, or one of SciPy's by name")
         raise InputError(f"unknown law '{name}'; {hint}")
@@ -82,4 +87,12 @@ def _from_scipy(name: str, parameters: Mapping[str, Any]) -> Distribution:
     if missing := [key for key in known[:-2] if key not in parameters]:
         raise InputError(f"SciPy's {family.name} takes {', '.join(known)}: add {' and '.join(missing)}")
     numbers = {key: finite_number(parameters[key], f"{name}: {key}") for key in known if key in parameters}
-    return Distribution(family(**numbers), parameters.get("units"))
+    frozen = family(**numbers)
+    is_placed = "loc" in numbers or "scale" in numbers
+    ends = [np.asarray(parameters[side]).tolist() for side in _BOUNDS if parameters.get(side) is not None]
+    if not is_placed and frozen.support() == (0, 1) and len(ends) == 2 and ends != [0, 1]:
+        raise InputError(
+            f"SciPy's {family.name} lies between 0 and 1, and lower and upper would only cut it: to stretch it "
+            "between them, give loc (the lower end) and scale (the width) instead; to cut it, add scale: 1"
+        )
+    return Distribution(frozen, parameters.get("units"))

@@ -30,6 +30,15 @@ class RandomInput(Section):
     predictive: bool | None = Field(None, description="True widens a fit to allow for how few measurements it has.")
 
     @classmethod
+    def _unknown(cls, key: str) -> str:
+        if key.lower() in ("shape", "scale", "loc", "c", "k"):
+            return (
+                f"unknown key '{key}': this law takes a mean, and std or cov. For a shape and a scale, name one of "
+                "SciPy's, like {law: weibull_min, c: 2, scale: 12}"
+            )
+        return super()._unknown(key)
+
+    @classmethod
     def _gathered(cls, data: dict[str, Any]) -> dict[str, Any]:
         """SciPy's parameters may stand beside `law` too."""
         others, listed = data.keys() - cls.model_fields.keys(), data.get("parameters", {})
