@@ -2,6 +2,7 @@
 
 from uav_mdo.report._blocks import Tone
 from uav_mdo.report._words import NO_VALUE, Results, TradeUnits, amount, between, listed, number, probability
+from uav_mdo.results import LimitResult, LimitStatus, limit_status
 
 KINDS = {
     "design": "Error of a design never flown",
@@ -48,7 +49,7 @@ def chance(pf: float | None, interval: list[float | None] | None = None) -> str:
         return f"under {chance(interval[1])}"
     if pf < 1e-9:
         return "under 1\u00a0in\u00a01e9"
-    if pf >= 0.2:
+    if pf >= 0.1:
         return f"{number(100 * pf, 2 if pf < 0.99 else 4)}\u00a0%"
     odds = float(f"{1 / pf:.2g}")
     return f"1\u00a0in\u00a0{odds:,g}" if odds < 1e6 else f"1\u00a0in\u00a0{number(odds, 2)}"
@@ -60,17 +61,35 @@ def risk_cells(risk: Results) -> list[str]:
     return [chance(risk["pf"], risk.get("interval")), *others]
 
 
+def _status(risk: Results) -> LimitStatus:
+    """Judged as a limit is."""
+    return limit_status(
+        LimitResult(
+            pf=risk["pf"], beta=None, interval=risk["interval"], target_pf=risk["target_pf"], method="auto"
+        ).model_dump()
+    )
+
+
 def risk_tone(risk: Results) -> Tone:
-    """A target is missed once the whole interval, or with none the estimate, lies above it."""
-    least = (risk.get("interval") or [risk["pf"]])[0]
-    return "bad" if risk.get("target_pf") and least is not None and least > 1.1 * risk["target_pf"] else ""
+    return "bad" if _status(risk) is LimitStatus.MISSED else ""
+
+
+def risk_remark(risk: Results) -> str:
+    """An estimate above its target says whether that is only noise."""
+    outcomes = {
+        LimitStatus.AT_TARGET: "at its target, to within sampling error",
+        LimitStatus.JUST_ABOVE: "just above its target, which may be sampling error",
+        LimitStatus.UNDECIDED: "too few samples to judge it against its target",
+        LimitStatus.MISSED: "its target is missed",
+    }
+    return "; ".join(filter(None, [risk["remark"], outcomes.get(_status(risk))]))
 
 
 def risk_note(risk: Results) -> str:
     if risk["pf"] is None:
         return ""
     interval = " to ".join(map(probability, risk.get("interval") or ()))
-    return f"pf {probability(risk['pf'])}" + f"; 95 % interval {interval}" * bool(interval)
+    return f"95\u00a0% interval: {interval}" if interval else f"pf {probability(risk['pf'])}"
 
 
 def spread_text(entry: Results) -> str:

@@ -26,7 +26,7 @@ from uav_mdo.report.sections._briefing import (
     uncertainty_blocks,
 )
 from uav_mdo.report.sections._convergence import convergence_blocks
-from uav_mdo.report.sections._design import design_blocks
+from uav_mdo.report.sections._design import design_blocks, mass_blocks
 from uav_mdo.report.sections._inputs import input_blocks
 from uav_mdo.report.sections._layouts import layout_blocks
 from uav_mdo.report.sections._limits import main_limit_blocks
@@ -44,6 +44,7 @@ _SECTIONS: list[tuple[str, str, Callable[[Results], list[Block]]]] = [
     ("tests", "What a test would win back", saving_blocks),
     ("notes", "Notes", note_blocks),
     ("mission", "Along the mission", mission_blocks),
+    ("mass", "Mass", mass_blocks),
     ("design", "Design", design_blocks),
     ("limits", "Limits", main_limit_blocks),
     ("convergence", "Convergence", convergence_blocks),

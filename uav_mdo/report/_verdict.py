@@ -155,7 +155,8 @@ def _objective(results: Results) -> str:
         return f"{line}, as in the deterministic design, which ignores uncertainty."
     share = f" ({percent(abs(gap) / reference)})" if reference > 0 else ""
     difference = f"{amount(abs(gap), units, 3)}{share} {'more' if gap > 0 else 'less'}"
-    other = f"the {amount(reference, units)} of the deterministic design, which ignores uncertainty"
+    band = objective_band(results, results["deterministic"]["mass_band"])
+    other = f"the {amount(reference, units)}{f' ({band})' * bool(band)} of the deterministic design, which ignores uncertainty"
     return f"{line}: {difference} than {other}."
 
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from uav_mdo._arrays import Floats
-from uav_mdo.report.figures._canvas import BLUE, INK, SERIES, TONES, Canvas, plain
+from uav_mdo.report.figures._canvas import BLUE, SERIES, TONES, Canvas
 from uav_mdo.results import Mission
 
 
@@ -22,14 +22,15 @@ def draw_power(mission: Mission) -> Figure:
     size, units = (1e3, "kW") if powers.max() >= 1e4 else (1.0, "W")
     names = list(dict.fromkeys(stage.name for stage in mission.stages))
     colours = dict(zip(names, SERIES, strict=False)) if len(names) <= len(SERIES) else {}
-    canvas = Canvas("time (min)", f"Power from the battery ({units})", legend_lines=2 if len(colours) > 3 else 1)
+    columns = 4 if sum(map(len, colours)) <= 36 else 3
+    canvas = Canvas("time (min)", f"Power from the battery ({units})", legend_lines=1 + (columns < len(colours)))
     for start, stage in zip(minutes, mission.stages, strict=False):
         colour = colours.get(stage.name, BLUE)
         bar = Rectangle((start, 0), stage.duration / 60, stage.power / size, fc=colour + "99", ec=colour, lw=1)
         canvas.axes.add_artist(bar)
     canvas.axes.set(xlim=(-0.01 * minutes[-1], 1.01 * minutes[-1]), ylim=(0, 1.08 * powers.max() / size or 1))
     keys: list[tuple[Artist, str]] = [(Patch(fc=each + "99", ec=each), name) for name, each in colours.items()]
-    return canvas.finished(keys, 3)
+    return canvas.finished(keys, columns)
 
 
 def draw_charge(mission: Mission) -> Figure:
@@ -38,6 +39,7 @@ def draw_charge(mission: Mission) -> Figure:
     canvas = Canvas("time (min)", "Charge left (%)", legend_lines=1)
     kept = canvas.axes.axhspan(0, reserve, color=TONES["caution"], alpha=0.18, linewidth=0)
     [line] = canvas.axes.plot(minutes, left, "o-", color=BLUE, markersize=3, clip_on=False)
-    canvas.axes.text(minutes[-1], left[-1] + 7, f"{left[-1]:.0f}\u00a0%", ha="center", **plain(9, INK))
-    canvas.axes.set(xlim=(0, 1.06 * minutes[-1]), ylim=(min(0.0, left[-1] - 5), 104))
-    return canvas.finished([(line, "nominal flight"), (kept, f"reserve, {reserve:.0f}\u00a0%")], 2)
+    canvas.axes.set(xlim=(0, 1.01 * minutes[-1]), ylim=(min(0.0, left[-1] - 5), 104))
+    return canvas.finished(
+        [(line, f"nominal flight, ending at {left[-1]:.0f}\u00a0%"), (kept, f"reserve, {reserve:.0f}\u00a0%")], 2
+    )

@@ -22,12 +22,14 @@ def draw_payload_range(briefing: Results) -> Figure | None:
 def _banded(
     briefing: Results, curve: Results, x_key: str, y_key: str, canvas: Canvas, size: float = 1
 ) -> Figure | None:
-    """The curve stops where the vehicle cannot fly."""
+    """Where the band lacks an end, the vehicle may not fly at all, and the band runs off the chart."""
     x, (y, low, high) = floats(curve[x_key]), (floats(curve[key]) / size for key in (y_key, "low", "high"))
     if not np.isfinite(x + y).any():
         return None
-    band = canvas.axes.fill_between(x, low, high, color=BLUE, alpha=0.16, linewidth=0)
+    top, has_band = 1.05 * np.nanmax([y, high]), np.isfinite(low) | np.isfinite(high)
+    ends = np.nan_to_num(low), np.nan_to_num(high, nan=top)
+    band = canvas.axes.fill_between(x, *ends, where=has_band.tolist(), color=BLUE, alpha=0.16, linewidth=0)
     [line] = canvas.axes.plot(x, y, color=BLUE)
-    canvas.axes.set_ylim(bottom=0)
+    canvas.axes.set_ylim(0, top or 1)
     canvas.axes.margins(x=0)
     return canvas.finished([(line, "estimate"), (band, band_name(briefing))], 2)

@@ -25,18 +25,15 @@ def draw_vehicle(vehicle: Vehicle | None) -> Figure | None:
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     if vehicle.wing:
-        _planform(axes, vehicle.wing)
+        _planform(axes, vehicle.wing, vehicle.rotors)
     if vehicle.rotors:
         _rotors(axes, vehicle.rotors, on_booms=vehicle.wing is not None)
     (left, bottom), (right, top) = axes.dataLim.get_points()
     inch = max((right - left) / (_WIDTH - 0.3), (top - bottom) / (_TALLEST - 0.85))  # metres to an inch of paper
     about = "about " if vehicle.rotors and vehicle.rotors.arms_assumed else ""
-    name, half = ("wing span", vehicle.wing.span / 2) if vehicle.wing else ("width", None)
-    start, end = (-half, half) if half else (left, right)
-    words = f"{name} {about}{amount(end - start, 'm', 3)}"
-    if vehicle.rotors and not vehicle.wing:
-        words += f", span {about}{amount(greatest_span(vehicle.rotors), 'm', 3)} tip to tip"
-    _dimension(axes, start, end, top + 0.14 * inch, words, inch)
+    span = vehicle.wing.span if vehicle.wing else right - left
+    words = f"wing span {amount(span, 'm', 3)}" if vehicle.wing else f"span {about}{amount(span, 'm', 3)}"
+    _dimension(axes, -span / 2, span / 2, top + 0.14 * inch, words, inch)
     bar = scale_length(1.5 * inch)
     edge = (left + right - (_WIDTH - 0.3) * inch) / 2
     _dimension(
@@ -49,11 +46,6 @@ def draw_vehicle(vehicle: Vehicle | None) -> Figure | None:
     axes.set_ylim(bottom - 0.42 * inch, top + 0.43 * inch)
     figure.set_size_inches(_WIDTH, (top - bottom) / inch + 0.85)
     return figure
-
-
-def greatest_span(rotors: Rotors) -> float:
-    """The diameter of the circle about the centre that holds every propeller."""
-    return 2 * max(math.hypot(*hub) for hub in rotors.positions) + rotors.diameter
 
 
 def scale_length(most: float) -> float:
@@ -71,7 +63,7 @@ def _dimension(axes: Axes, start: float, end: float, y: float, words: str, inch:
     axes.text((start + end) / 2, y + 0.08 * inch, words, ha="center", **plain())
 
 
-def _planform(axes: Axes, wing: Wing) -> None:
+def _planform(axes: Axes, wing: Wing, rotors: Rotors | None) -> None:
     """The origin is the middle of the root chord, and the quarter chord is straight."""
     half, quarter = wing.span / 2, wing.root_chord / 4
     tip = [(half, quarter + wing.tip_chord / 4), (half, quarter - 3 * wing.tip_chord / 4)]
@@ -81,7 +73,8 @@ def _planform(axes: Axes, wing: Wing) -> None:
     corners = np.array([(-0.5, 0.25), (0.5, 0.25), (0.5, -0.75), (-0.5, -0.75)]) * (tail_span, chord) + (0, station)
     for shape in (outline, corners):
         axes.add_patch(Polygon(shape, facecolor=_SKIN, edgecolor=INK, linewidth=1, zorder=2))
-    nose = max(_WING_STATION * wing.fuselage_length, 2.2 * quarter)
+    ahead = max(forward for forward, _ in rotors.positions) + 0.53 * rotors.diameter if rotors else 2.2 * quarter
+    nose = min(max(_WING_STATION * wing.fuselage_length, ahead), 0.8 * wing.fuselage_length)
     axes.plot([0, 0], [0, station - 0.75 * chord], color=_BODY, linewidth=2.5, solid_capstyle="butt", zorder=3)
     centre = (0, nose - wing.fuselage_length / 2)
     axes.add_patch(Ellipse(centre, wing.fuselage_diameter, wing.fuselage_length, color=_BODY, linewidth=0, zorder=4))
@@ -99,4 +92,6 @@ def _rotors(axes: Axes, rotors: Rotors, *, on_booms: bool) -> None:
         style = {"edgecolor": colour, "facecolor": colour + "1c", "linestyle": "--" if is_reversed else "-"}
         axes.add_patch(Circle(hub, rotors.diameter / 2 * 0.92**depth, linewidth=1.2, zorder=5, **style))
     if not on_booms:
+        reach = max(math.hypot(*hub) for hub in hubs) + rotors.diameter / 2
+        axes.add_patch(Circle((0, 0), reach, fill=False, edgecolor=GREY, linestyle=":", linewidth=0.8))
         axes.plot(0, 0, "s", color=_BODY, markersize=13, zorder=4)

@@ -3,7 +3,16 @@
 from functools import partial
 
 from uav_mdo.report._blocks import Block, Cell, Picture, Table, Text
-from uav_mdo.report._briefing import by_kind, risk_cells, risk_note, risk_tone, saving_rows, shopping_rows, spread_text
+from uav_mdo.report._briefing import (
+    by_kind,
+    risk_cells,
+    risk_note,
+    risk_remark,
+    risk_tone,
+    saving_rows,
+    shopping_rows,
+    spread_text,
+)
 from uav_mdo.report._words import Results, sentence
 from uav_mdo.report.figures._performance import draw_payload_range, draw_power_curve
 
@@ -24,7 +33,7 @@ def shopping_blocks(results: Results) -> list[Block]:
 
 def performance_blocks(results: Results) -> list[Block]:
     pictures = {
-        "power_curve": (draw_power_curve, "Power from the battery in level flight."),
+        "power_curve": (draw_power_curve, "In level flight. Where the band runs off the top, it may not fly so fast."),
         "payload_range": (draw_payload_range, "With the same battery, down to the reserve."),
     }
     return [
@@ -38,7 +47,7 @@ def risk_blocks(results: Results) -> list[Block]:
     rows: list[list[str | Cell]] = []
     for risk in _entries(results, "risks"):
         chance, *others = risk_cells(risk)
-        rows.append([Cell(risk["label"], risk["remark"]), Cell(chance, risk_note(risk), risk_tone(risk)), *others])
+        rows.append([Cell(risk["label"], risk_remark(risk)), Cell(chance, risk_note(risk), risk_tone(risk)), *others])
     return [Table(["Risk", "Chance per flight", "If the model is right", "Target"], rows)] if rows else []
 
 

@@ -11,25 +11,23 @@ from uav_mdo.report._words import Results, amount, between, change, floats, quan
 from uav_mdo.report.figures._mass import draw_mass
 
 Row = list[str | Cell]
-_MOST_OPEN = 6
+_MOST_OPEN = 8
 
 
 def design_blocks(results: Results) -> list[Block]:
     if results["sweep"] or results["kind"] == "comparison":
         return []
-    design, mass, chart = _design_blocks(results), list[Block](), list[Block]()
-    if results["mass_breakdown"]:
-        mass = [
-            Heading("Mass breakdown"),
-            Table(["Part", subject(results), "Deterministic", "Change"], _mass_rows(results)),
-        ]
-        mass += [Text(band_meaning(results), "faint")] * bool(band_meaning(results))
-        chart = [Picture(lambda: draw_mass(results), "The parts of the mass.")]
-    return (
-        [Columns([design, mass, chart]), *_constraint_blocks(results)]
-        if design or mass
-        else _constraint_blocks(results)
-    )
+    columns = [_design_blocks(results), _constraint_blocks(results)]
+    return [Columns(columns)] if any(columns) else []
+
+
+def mass_blocks(results: Results) -> list[Block]:
+    if not weighing_parts(results):
+        return []
+    table: list[Block] = [Table(["Part", subject(results), "Deterministic", "Change"], _mass_rows(results))]
+    table += [Text(band_meaning(results), "faint")] * bool(band_meaning(results))
+    warning: list[Block] = [Text("This is not a design to build.", "bad")] if has_no_design(results) else []
+    return [*warning, Columns([table, [Picture(lambda: draw_mass(results), "The parts of the mass.")]])]
 
 
 def _design_blocks(results: Results) -> list[Block]:
@@ -48,7 +46,7 @@ def _constraint_blocks(results: Results) -> list[Block]:
         return []
     rows = [_constraint(name, each) for name, each in constraints.items()]
     table = Table(["Constraint", "Outcome", "Value", "Required"], rows, ["Outcome"])
-    if len(rows) > _MOST_OPEN and all(each["met"] for each in constraints.values()):
+    if len(rows) > max(_MOST_OPEN, len(results["design"])) and all(each["met"] for each in constraints.values()):
         return [Fold(f"{len(rows)} constraints, all met", [table])]
     return [Heading("Constraints"), table]
 
@@ -56,7 +54,8 @@ def _constraint_blocks(results: Results) -> list[Block]:
 def _with_bands(results: Results, cells: Sequence[str], tone: Tone = "") -> list[str | Cell]:
     """The design's take-off mass, the deterministic design's and their difference, each mass above its band."""
     bands = map(mass_band_text, (band_of(results), reference_design(results).get("mass_band"), None))
-    return [Cell(text, band, tone) if text else "" for text, band in zip(cells, bands, strict=True)]
+    tones: list[Tone] = ["strong", tone, tone]
+    return [Cell(*cell) if cell[0] else "" for cell in zip(cells, bands, tones, strict=True)]
 
 
 def _compared(entry: Results, reference: Results | None) -> list[str]:

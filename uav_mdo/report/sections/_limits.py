@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import partial
 
-from uav_mdo.report._blocks import Block, Cell, Fold, Picture, Table, Text, Tone
+from uav_mdo.report._blocks import Block, Cell, Columns, Fold, Picture, Table, Text, Tone
 from uav_mdo.report._facts import has_no_design, is_uncertain
 from uav_mdo.report._limit_words import estimate_text, most_critical_first, status_text
 from uav_mdo.report._words import NO_VALUE, Results, counted, listed, probability, quantity, sentence, unit, variable_of
@@ -44,7 +44,8 @@ def main_limit_blocks(results: Results) -> list[Block]:
         return [*blocks, Text("No input is random, so each limit either holds or does not."), table]
     terms = "pf is the probability of failure per flight, and β is its reliability index (a higher β is safer)."
     active = " An active limit holds the design in place." if any(each["active"] for each in limits.values()) else ""
-    return [*blocks, Text(terms + active), *limit_blocks(limits)]
+    *details, picture = limit_blocks(limits)
+    return [*blocks, Text(terms + active), Columns([details, [picture]])]
 
 
 def _certain_row(name: str, limit: Results) -> list[str | Cell]:

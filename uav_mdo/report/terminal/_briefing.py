@@ -8,6 +8,7 @@ from uav_mdo.report._briefing import (
     by_kind,
     figure_text,
     risk_cells,
+    risk_remark,
     saving_rows,
     shopping_rows,
     spread_text,
@@ -28,7 +29,7 @@ def briefing_parts(results: Results) -> Iterator[Part]:
     yield from _remarks(figures)
     header = ["risk per flight", "chance", "if the model is right", "target"]
     yield _table(header, [[each["label"], *risk_cells(each)] for each in risks])
-    yield from _remarks(risks)
+    yield from _remarks([{**each, "remark": risk_remark(each)} for each in risks])
     if groups := by_kind(briefing):
         yield Line("")
         yield Line("Uncertainty counted, as standard deviations", "bold")

@@ -40,6 +40,10 @@ def _parts(results: Results) -> Iterator[Part]:
         return
     if band := mass_band_text(band_of(results)):
         yield from wrapped(f"Take-off mass: {amount(results['vehicle']['mass'], 'kg', 3)} ({band}).", "bold")
+    if band := objective_band(results, _deterministic(results).get("mass_band")):
+        yield from wrapped(
+            f"The deterministic design's: {amount(results['deterministic']['objective'], 'kg', 3)} ({band})."
+        )
     yield _design_rows(results)
     yield _mass_rows(results)
     yield _constraint_rows(results)
