@@ -2,7 +2,7 @@
 
 from uav_mdo.report._blocks import Tone
 from uav_mdo.report._words import NO_VALUE, Results, TradeUnits, amount, between, listed, number, probability
-from uav_mdo.results import LimitResult, LimitStatus, limit_status
+from uav_mdo.results import LimitStatus, interval_of, limit_status
 
 KINDS = {
     "design": "Error of a design never flown",
@@ -62,12 +62,12 @@ def risk_cells(risk: Results) -> list[str]:
 
 
 def _status(risk: Results) -> LimitStatus:
-    """Judged as a limit is."""
-    return limit_status(
-        LimitResult(
-            pf=risk["pf"], beta=None, interval=risk["interval"], target_pf=risk["target_pf"], method="auto"
-        ).model_dump()
-    )
+    """Judged as a limit is, with the standard error that its interval implies."""
+    if not risk["target_pf"]:
+        return LimitStatus.NO_TARGET
+    interval = interval_of(risk)
+    cov = (interval[1] - interval[0]) / (3.92 * risk["pf"]) if interval and risk["pf"] else None
+    return limit_status({**risk, "cov": cov, "converged": True, "method": "auto"})
 
 
 def risk_tone(risk: Results) -> Tone:

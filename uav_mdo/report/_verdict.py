@@ -156,7 +156,8 @@ def _objective(results: Results) -> str:
     share = f" ({percent(abs(gap) / reference)})" if reference > 0 else ""
     difference = f"{amount(abs(gap), units, 3)}{share} {'more' if gap > 0 else 'less'}"
     band = objective_band(results, results["deterministic"]["mass_band"])
-    other = f"the {amount(reference, units)}{f' ({band})' * bool(band)} of the deterministic design, which ignores uncertainty"
+    shown = amount(reference, units) + f" ({band})" * bool(band)
+    other = f"the {shown} of the deterministic design, which ignores uncertainty"
     return f"{line}: {difference} than {other}."
 
 

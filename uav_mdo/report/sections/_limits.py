@@ -45,7 +45,7 @@ def main_limit_blocks(results: Results) -> list[Block]:
     terms = "pf is the probability of failure per flight, and β is its reliability index (a higher β is safer)."
     active = " An active limit holds the design in place." if any(each["active"] for each in limits.values()) else ""
     *details, picture = limit_blocks(limits)
-    return [*blocks, Text(terms + active), Columns([details, [picture]])]
+    return [*blocks, Text(terms + active), Columns([details, [] if results["briefing"] else [picture]])]
 
 
 def _certain_row(name: str, limit: Results) -> list[str | Cell]:
