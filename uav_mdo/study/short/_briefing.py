@@ -17,7 +17,16 @@ from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.short._amounts import read_amounts
 from uav_mdo.study.short._bands import CONFIDENCE, banded
 from uav_mdo.study.short._closing import closing_sentence, would_close
-from uav_mdo.study.short._curves import AMPLE_THRUST, AT_SPEED, BEST_SPEED, POWER, SPEED, THRUST, bands_and_curves
+from uav_mdo.study.short._curves import (
+    AMPLE_THRUST,
+    AT_SPEED,
+    BEST_SPEED,
+    GIVEN_KV,
+    POWER,
+    SPEED,
+    THRUST,
+    bands_and_curves,
+)
 from uav_mdo.study.short._kind import Data, Shown, VehicleKind, value_in
 from uav_mdo.study.short._risks import of_kind, risks, unknowns
 from uav_mdo.study.short._vehicles import VEHICLES
@@ -32,17 +41,19 @@ _OPENMDAO_PREFIX = re.compile(r".*Error calling compute\(\), ")
 def prepared(plan: Plan) -> Plan:
     """With the defaults that depend on what `--set` or a sweep has changed."""
     if plan.study.size is not None:
-        return _with_sampler(plan)
+        return _with_check(plan)
     return _with_speed(plan) if plan.study.fly is not None and not plan.optimizes else plan
 
 
-def _with_sampler(plan: Plan) -> Plan:
-    targets = [limit.pf for limit in plan.design_limits if limit.pf]
-    if not targets or plan.study.verify_method or not plan.study.batch:
+def _with_check(plan: Plan) -> Plan:
+    """Unless the study chooses its own check, a target is a ceiling, and the sampler is the cheapest for it."""
+    study, targets = plan.study, [limit.pf for limit in plan.design_limits if limit.pf]
+    if not targets or study.verify != "correct" or study.verify_method or not study.batch:
         return plan
-    plain = {"verify_method": "monte_carlo", "verify_cov": plan.study.verify_cov or 0.03}
+    plain = {"verify_method": "monte_carlo", "verify_cov": study.verify_cov or 0.03}
     chosen = plain if min(targets) >= _COMMON_PF else {"verify_method": "importance"}
-    return replace(plan, study=plan.study.model_copy(update=chosen))
+    ceiling = {"verify_confidence": study.verify_confidence or 0.95}
+    return replace(plan, study=study.model_copy(update={**chosen, **ceiling}))
 
 
 def _with_speed(plan: Plan) -> Plan:
@@ -67,7 +78,7 @@ def _with_speed(plan: Plan) -> Plan:
             flies_with({SPEED: np.zeros(1)})
         speed = problem.get_val(BEST_SPEED).copy() if given is None else given
         tries = [{SPEED: speed}]
-        if THRUST in plan.models.variables and THRUST not in plan.values:
+        if GIVEN_KV in plan.models.variables and THRUST not in plan.values:
             tries += [{SPEED: speed, THRUST: np.array([thrust])} for thrust in AMPLE_THRUST]
         if given is None:
             tries += [{**tries[-1], SPEED: share * speed} for share in np.linspace(0.95, 0, 20)]

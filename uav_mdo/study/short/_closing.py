@@ -48,7 +48,8 @@ def closing_sentence(found: list[Data]) -> str:
 
 
 def _greatest(plan: Plan, name: str, asked: float) -> float:
-    study = plan.study.model_copy(update={"minimize": None, "maximize": name, "verify": "off"})
+    unchecked = {"verify": "off", "verify_confidence": None}
+    study = plan.study.model_copy(update={"minimize": None, "maximize": name, **unchecked})
     start = plan.models.variables[name].value * 0 + asked / 10
     design = {**plan.design, name: {"lower": 0.0, "upper": asked}}
     with notices():  # they would be about another vehicle

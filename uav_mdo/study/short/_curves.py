@@ -21,6 +21,7 @@ AT_SPEED = {
 }
 _RANGE, _HOVER_TIME, _RATED = "data:performance:best_range", "data:performance:hover_time", "data:weight:rated"
 # The thrust over weight only winds the motor that is assumed where none is given, and that guess must not cut a band.
+GIVEN_KV = "data:motor:given_kv"
 THRUST, AMPLE_THRUST = "data:mission:thrust_to_weight", (2.5, 3.5, 5.0)
 _STALL_SPEED = "data:performance:stall_speed"
 _PAST_BEST_SPEED = 1.5
@@ -43,7 +44,9 @@ def bands_and_curves(
         SPEED: np.concatenate([[0.0, speed], speeds, 0 * added]),
         MTOW.name: mass + np.concatenate([[0.0, 0.0], 0 * speeds, added]),
     }
-    held = {_RATED: value_in(results, _RATED) or mass, THRUST: AMPLE_THRUST[-1]}
+    held = {_RATED: value_in(results, _RATED) or mass} | (
+        {THRUST: AMPLE_THRUST[-1]} if GIVEN_KV in subject.inputs else {}
+    )
     subject = replace(subject, inputs={name: held.get(name, value) for name, value in subject.inputs.items()})
     wanted = [name for name in dict.fromkeys([*outputs, POWER, _RANGE, _HOVER_TIME]) if name in results["outputs"]]
     found = banded(subject, wanted, left_out, along)
