@@ -11,8 +11,8 @@ import pytest
 
 import uav_mdo as um
 from tests.cli.shell import refusal, results_of, uav_mdo, write_study
-from uav_mdo.study._compare import size_candidate
 from uav_mdo.study._shipped import shipped_studies
+from uav_mdo.study.comparing._compare import size_candidate
 from uav_mdo.study.schema._source import read_source
 
 ENERGY = "data:margin:energy"
@@ -97,7 +97,8 @@ def test_without_scatter_no_layout_passes_and_one_that_cannot_close_is_a_row():
 
 
 def test_sizing_a_candidate_can_be_sent_to_a_worker():
-    work, arguments = pickle.loads(pickle.dumps((size_candidate, (read_source("organ-transport"), "coaxial_quad"))))
+    source = read_source("organ-transport").with_value(("model_options", "layout"), "coaxial_quad")
+    work, arguments = pickle.loads(pickle.dumps((size_candidate, (source, "coaxial quad", True))))
     layout = json.loads(json.dumps(work(*arguments)))["layout"]
     assert layout["mass"] == pytest.approx(55.655, rel=1e-4)
     assert layout["passed"] is False  # the paper's vehicle cannot deliver its failure thrust

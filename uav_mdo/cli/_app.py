@@ -42,7 +42,13 @@ StoreFile = Annotated[
 Resume = Annotated[
     bool, typer.Option("--resume", help=f"As --store, with {STORE} in the results' folder. Give it from the first run.")
 ]
-_OPTIONS = ["--out", "--set", "--json", "--workers", "--scheduler", "--store", "--resume"]
+Vehicles = Annotated[
+    str | None,
+    typer.Option(
+        "--vehicles", metavar="KINDS", help="Size each of these: all, or any of multirotor,lift_cruise,fixed_wing."
+    ),
+]
+_OPTIONS = ["--vehicles", "--out", "--set", "--json", "--workers", "--scheduler", "--store", "--resume"]
 
 
 def _show_version(asked: bool) -> None:
@@ -98,6 +104,7 @@ def sweep(
     scheduler: Scheduler = None,
     store: StoreFile = None,
     resume: Resume = False,
+    vehicles: Vehicles = None,
 ) -> None:
     """Design again at each value of an input, a scatter or a target."""
     from uav_mdo.study import sweep_values
@@ -110,9 +117,12 @@ def sweep(
         raise InputError(f"sweep {name}: {error}") from None
     job = Job(study, out, assignments, workers, scheduler, store, resume)
     with job.started("-sweep") as (plan, progress, scale, folder):
-        from uav_mdo.study import run_sweep
+        from uav_mdo.study import run_crossover, run_sweep
 
-        results = run_sweep(plan, name, amounts, progress, scale)
+        if vehicles is None:
+            results = run_sweep(plan, name, amounts, progress, scale)
+        else:
+            results = run_crossover(plan, name, amounts, progress, scale, vehicles)
     finish(results, folder, as_json)
 
 
@@ -126,13 +136,14 @@ def compare(
     scheduler: Scheduler = None,
     store: StoreFile = None,
     resume: Resume = False,
+    vehicles: Vehicles = None,
 ) -> None:
-    """Size a multirotor study for each candidate layout, and rank the layouts."""
+    """Size a study for each rotor layout or kind of vehicle, and rank them."""
     job = Job(study, out, assignments, workers, scheduler, store, resume)
     with job.started("-compare") as (plan, progress, scale, folder):
         from uav_mdo.study import run_comparison
 
-        results = run_comparison(plan, progress, scale)
+        results = run_comparison(plan, progress, scale, vehicles)
     finish(results, folder, as_json)
 
 

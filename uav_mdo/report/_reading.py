@@ -5,7 +5,19 @@ from typing import Any
 
 from uav_mdo.report._words import Results, TradeUnits, labelled
 
-_AS_STORED = {"study", "labels", "briefing", "vehicle", "versions", "title", "warnings", "fit", "ranking", "layout"}
+_AS_STORED = {
+    "study",
+    "labels",
+    "briefing",
+    "vehicle",
+    "versions",
+    "title",
+    "warnings",
+    "fit",
+    "ranking",
+    "crossover",
+    "layout",
+}
 _NAME = re.compile(r"(')?([\w.]+:[\w:]*\w)(?(1)')")
 
 

@@ -6,10 +6,11 @@ from uav_mdo.report._blocks import Tone
 from uav_mdo.report._briefing import band_name, band_text, figure_text, risk_cells, would_close
 from uav_mdo.report._candidates import outcome_tone
 from uav_mdo.report._facts import is_uncertain, point_outcome, sweeps_given_design, swept, swept_value
+from uav_mdo.report._kinds import crossover_finding, has_kinds, ranking_finding, weighed
 from uav_mdo.report._limit_words import estimate_text
 from uav_mdo.report._mass_band import band_of, objective_band
 from uav_mdo.report._words import Results, amount, counted, listed, percent, quantity, sentence
-from uav_mdo.results import LimitStatus, layout_of, limit_status, ranking_of
+from uav_mdo.results import LimitStatus, clearly_lighter, crossover_of, layout_of, limit_status, ranking_of
 
 _NOT_TO_BUILD = "The figures below show where the search stopped. They are not a design to build."
 _LIKELY = 0.05  # a risk that the 90 % band reaches
@@ -25,6 +26,8 @@ class Verdict:
 def verdict(results: Results) -> Verdict:
     if results["sweep"]:
         return _sweep(results)
+    if crossover := crossover_of(results):
+        return Verdict(*crossover_finding(crossover, results))
     if ranking_of(results):
         return _comparison(results)
     status, message = results["status"], sentence(results["message"])
@@ -184,6 +187,11 @@ def _comparison(results: Results) -> Verdict:
     for each in ranking:
         groups.setdefault(each.outcome, []).append(each.label)
     lines = [f"{outcome.capitalize()}: {listed(labels, 6)}." for outcome, labels in groups.items()]
+    if has_kinds(ranking):
+        tone, headline, findings = ranking_finding(ranking)
+        return Verdict(
+            tone, headline, [*findings, *(line.replace("Cannot fly it", "Cannot fly the mission") for line in lines)]
+        )
     best = next((each for each in ranking if outcome_tone(each) == "good"), None)
     compared = f"the {counted(len(ranking), 'layout')} compared"
     if results["status"] not in ("optimal", "completed"):
@@ -191,9 +199,13 @@ def _comparison(results: Results) -> Verdict:
     if best is None:
         if nearest := next((each for each in ranking if each.hardware_passed), None):
             lines.insert(0, f"The nearest is {nearest.label}. {nearest.reason}")
-        tone: Tone = "caution" if groups.keys() & {"not judged", "unverified"} else "bad"
+        tone = "caution" if groups.keys() & {"not judged", "unverified"} else "bad"
         return Verdict(tone, f"None of {compared} is shown to meet the safety objective.", lines)
-    mass = "" if best.mass is None else f", at {amount(best.mass, 'kg')}"
+    passing = [each for each in ranking if each.outcome == "passes"]
+    if best.mass_band and not all(clearly_lighter(best, each) for each in passing[1:]):
+        lead = f"Their masses lie within each other's bands; the best estimate is {best.label}, at {weighed(best)}."
+        return Verdict("good", f"Of {compared}, {len(passing)} pass.", [*lines, lead, *_limit_warnings(results)])
+    mass = "" if best.mass is None else f", at {weighed(best) if best.mass_band else amount(best.mass, 'kg')}"
     return Verdict(
         "good", f"Of {compared}, the best that passes is {best.label}{mass}.", [*lines, *_limit_warnings(results)]
     )

@@ -1,7 +1,15 @@
 from ._analysis_kinds import ANALYSIS_KINDS as ANALYSIS_KINDS
+from ._candidates import VEHICLE_NAMES as VEHICLE_NAMES
 from ._candidates import Candidate as Candidate
 from ._candidates import layout_of as layout_of
 from ._candidates import ranking_of as ranking_of
+from ._crossover import Crossover as Crossover
+from ._crossover import break_even as break_even
+from ._crossover import clearly_lighter as clearly_lighter
+from ._crossover import closes as closes
+from ._crossover import crossover_of as crossover_of
+from ._crossover import is_lighter as is_lighter
+from ._crossover import lead_among as lead_among
 from ._folder import REPORT as REPORT
 from ._folder import RESULTS as RESULTS
 from ._folder import check_folder as check_folder

@@ -1,27 +1,33 @@
-"""A rotor layout with its figures: the `layout` of results.json, and each row of its `ranking`."""
+"""A rotor layout or a kind of vehicle with its figures: the `layout` of results.json, and each row of its `ranking`."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from uav_mdo.results._format import SUCCESSES, Entry, LimitResult, Number, Quantity, Status
+from uav_mdo.results._format import SUCCESSES, Entry, LimitResult, MassBand, Number, Quantity, Status
+
+VEHICLE_NAMES = {"multirotor": "multirotor", "lift_cruise": "lift+cruise", "fixed_wing": "fixed wing"}
 
 
 class Candidate(Entry):
     """In SI units; the risks are per flight hour. With a `rotor_diameter`, the positions are in metres."""
 
     label: str
+    vehicle: str = "multirotor"
+    can_fly: bool = True
     positions: tuple[tuple[float, float], ...] = ()
     spins: Annotated[str, Field(pattern="^[PN]*$")] = ""
     rotor_diameter: Annotated[float, Field(gt=0)] | None = None
     status: Status | None = None
     mass: Number = None
+    mass_band: MassBand | None = None
     span: Number = None
     flight_time: Number = None
     faults_tolerated: int | None = None
     sizing_factor: Number = None
     hardware_risk: Number = None
+    early_landing_risk: Number = None
     energy_risk: Number = None
     rating_risk: Number = None
     hardware_passed: bool | None = None
@@ -47,6 +53,8 @@ class Candidate(Entry):
     @property
     def outcome(self) -> str:
         """As ranking.csv has it."""
+        if not self.can_fly:
+            return "cannot fly it"
         if not self.has_design:
             return "cannot close" if self.status == "infeasible" else "not converged"
         if self.passed is False:

@@ -313,6 +313,7 @@ class Results(Entry):
     sweep: Sweep | None = None
     layout: dict[str, Any] | None = None
     ranking: list[dict[str, Any]] | None = None
+    crossover: dict[str, Any] | None = None
     briefing: Briefing | None = None
     vehicle: dict[str, Any] | None = None
     labels: dict[str, str] = {}

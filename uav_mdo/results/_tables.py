@@ -10,6 +10,7 @@ from uav_mdo.files import printable
 from uav_mdo.results._analysis_kinds import ANALYSIS_KINDS
 from uav_mdo.results._analysis_tables import analysis_tables
 from uav_mdo.results._candidates import Candidate, ranking_of
+from uav_mdo.results._crossover import crossover_of, lead_among
 from uav_mdo.results._format import complete_results
 from uav_mdo.results._limit_rows import limit_table
 
@@ -39,6 +40,7 @@ def _tables(results: Results) -> dict[str, Rows]:
         "sensitivity": _sensitivity(results),
         "history": _records([_cycle(cycle, results) for cycle in results["history"]]),
         "ranking": _records([_candidate(rank, row, results) for rank, row in enumerate(ranking_of(results), 1)]),
+        "crossover": _records(list(_crossover(results))),
         "sweep": _records([_point(point, results) for point in (results["sweep"] or {"points": []})["points"]]),
     }
     for number, analysis in enumerate(results["analyses"], start=1):
@@ -132,8 +134,35 @@ def _candidate(rank: int, row: Candidate, results: Results) -> dict[str, Any]:
         **{with_units(key, units): getattr(row, key) for key, units in _CANDIDATE_UNITS.items()},
         "hardware_passed": row.hardware_passed,
         "reason": row.reason,
+        **({"vehicle": row.vehicle, **_band(row)} if any(each.mass_band for each in ranking_of(results)) else {}),
+        **({"early_landing_risk (1/h)": row.early_landing_risk} if row.early_landing_risk is not None else {}),
         **_design_columns(row.objective, design, {**results, "design": row.model_dump()["design"]}),
     }
+
+
+def _band(row: Candidate) -> dict[str, Any]:
+    """A band with no upper end is one whose mass loop may not close."""
+    ends = {"low": "mass_low (kg)", "high": "mass_high (kg)", "growth": "growth"}
+    return {heading: row.mass_band and getattr(row.mass_band, key) for key, heading in ends.items()}
+
+
+def _crossover(results: Results) -> Iterator[dict[str, Any]]:
+    crossover = crossover_of(results)
+    for point in crossover.points if crossover else ():
+        lead = lead_among(point.candidates)
+        for row in point.candidates:
+            is_lightest = lead is not None and lead.lightest is row
+            yield {
+                sweep_label(results["crossover"]): point.value,
+                "vehicle": row.vehicle,
+                "label": row.label,
+                "status": row.status,
+                "mass (kg)": row.mass,
+                **_band(row),
+                "lightest": is_lightest,
+                "wins": is_lightest and lead is not None and not lead.within_bands,
+                "message": row.message or row.reason,
+            }
 
 
 def _records(records: list[dict[str, Any]]) -> Rows:

@@ -1,4 +1,3 @@
-from ._compare import run_comparison as run_comparison
 from ._error_location import locating_errors as locating_errors
 from ._json_schema import json_schema as json_schema
 from ._listing import list_variables as list_variables
@@ -11,6 +10,8 @@ from ._scale import scaled as scaled
 from ._shipped import shipped_studies as shipped_studies
 from ._sweep import run_sweep as run_sweep
 from ._sweep_values import sweep_values as sweep_values
+from .comparing._compare import run_comparison as run_comparison
+from .comparing._crossover import run_crossover as run_crossover
 from .models._configuration import ConfiguredProblem as ConfiguredProblem
 from .models._loading import Model as Model
 from .models._loading import Models as Models

@@ -16,9 +16,10 @@ from uav_mdo.study._problem import build_problem, subject_of, who_sees_draws
 from uav_mdo.study._progress import Progress
 from uav_mdo.study._solving import solve
 from uav_mdo.study.analyses._registry import kind_named, plan_analyses
-from uav_mdo.study.models._loading import load_models, multirotor_in
+from uav_mdo.study.models._loading import load_models
 from uav_mdo.study.planning._overrides import with_assignments
 from uav_mdo.study.planning._plan import Plan, make_plan
+from uav_mdo.study.record._candidate import candidate_entry, sizing_in
 from uav_mdo.study.record._collect import collect_results
 from uav_mdo.study.record._describe import describe_model, describe_optimisation, describe_random, run_nominal, versions
 from uav_mdo.study.record._labels import labels_of
@@ -43,8 +44,10 @@ def plan_study(source: Source, assignments: list[str]) -> Plan:
     return dataclasses.replace(plan, warnings=[*plan.warnings, *heard])
 
 
-def run_plan(plan: Plan, progress: Progress, *, pictures: bool = True, judged: bool = False) -> dict[str, Any]:
-    """The content of results.json. If `judged`, the `layout` of a multirotor has its safety verdict.
+def run_plan(
+    plan: Plan, progress: Progress, *, pictures: bool = True, compared: bool = False, judged: bool = False
+) -> dict[str, Any]:
+    """The content of results.json. If `compared`, its `layout` is a candidate's, and if `judged` has a safety verdict.
 
     Without `pictures`, what only a single run's report shows is left out, and with it a short form's briefing.
     """
@@ -61,8 +64,9 @@ def run_plan(plan: Plan, progress: Progress, *, pictures: bool = True, judged: b
                 results |= describe_random(evaluator)
         if hourly_targets(plan) and (hours := flight_hours(plan, problem)):
             add_hourly_figures(results, plan, hours)
-        if judged and (sizing := multirotor_in(problem.model)):
-            results["layout"] |= judge(sizing, plan, results)
+        if compared and (sizing := sizing_in(problem.model)):
+            results["layout"] = candidate_entry(sizing, results)
+            results["layout"] |= judge(sizing, subject_of(plan, problem, progress), results) if judged else {}
         if pictures:
             add_briefing(results, plan, problem, progress)
         problem.cleanup()

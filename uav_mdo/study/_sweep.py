@@ -46,8 +46,8 @@ def run_point(point: Point, models: Models | None = None) -> dict[str, Any]:
     return run_plan(plan.started_from(point.start), Progress(), pictures=False)
 
 
-def run_sweep(base: Plan, name: str, values: list[float | str], progress: Progress, scale: Scale) -> dict[str, Any]:
-    """Every point is checked before the first is run."""
+def swept_sources(base: Plan, name: str, values: list[float | str]) -> tuple[dict[str, Any], list[float], list[Source]]:
+    """What is swept, its values in SI units, and the study at each, checked."""
     target = find_target(name, base.study, base.models, f"sweep {name}")
     if target[0] != "inputs" and target[-1] not in _QUANTITIES:
         raise LocatedError(
@@ -58,6 +58,13 @@ def run_sweep(base: Plan, name: str, values: list[float | str], progress: Progre
     units = base.models.variables[str(target[1])].units if quantity in ("input", "mean", "std") else None
     bare = base.study.random[str(target[1])].units if quantity in ("mean", "std") else None
     numbers = [read_amount(value, units, bare=bare, difference=quantity == "std") for value in values]
+    swept = {"name": target[1], "quantity": quantity, "units": si_units(units)}
+    return swept, [float(to_si(number, units, difference=quantity == "std")) for number in numbers], sources
+
+
+def run_sweep(base: Plan, name: str, values: list[float | str], progress: Progress, scale: Scale) -> dict[str, Any]:
+    """Every point is checked before the first is run."""
+    swept, numbers, sources = swept_sources(base, name, values)
     finished: dict[int, dict[str, Any]] = {}
     progress.stage(f"Sweeping {name}", 0, len(sources))
     for index, run in _runs(base, sources, progress, scale):
@@ -65,14 +72,10 @@ def run_sweep(base: Plan, name: str, values: list[float | str], progress: Progre
         progress.note(f"{name} = {values[index]}: {run['status']}{why}")
         progress.stage(f"Sweeping {name}", len(finished), len(sources))
     runs = [finished[index] for index in range(len(sources))]
-    points = [
-        _point(to_si(number, units, difference=quantity == "std"), run)
-        for number, run in zip(numbers, runs, strict=True)
-    ]
-    sweep = {"name": target[1], "quantity": quantity, "units": si_units(units), "points": points}
+    sweep = {**swept, "points": [_point(number, run) for number, run in zip(numbers, runs, strict=True)]}
     results = shared_results(base, runs, [f"{name} = {value}" for value in values], "points")
-    if target[0] == "inputs" and target[1] in base.design:
-        held = f"'{target[1]}' is a design variable of the study; the sweep holds it at each value."
+    if swept["quantity"] == "input" and name in base.design:
+        held = f"'{name}' is a design variable of the study; the sweep holds it at each value."
         results["warnings"].insert(0, held)
     return complete_results({**results, "kind": "sweep", "sweep": sweep})
 

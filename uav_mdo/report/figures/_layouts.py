@@ -50,12 +50,23 @@ def draw_ranking(ranking: Sequence[Candidate]) -> Figure | None:
     shown = ranking[:MOST_ROWS]
     if not any(each.mass for each in shown):
         return None
-    canvas = row_canvas([f"{rank}. {each.label}" for rank, each in enumerate(shown, 1)], "mass (kg)")
+    canvas = row_canvas(
+        [f"{rank}. {each.label}" for rank, each in enumerate(shown, 1)],
+        "mass (kg)" + ", with its 90 % band" * any(each.mass_band for each in shown),
+    )
     masses = [(each.mass or 0.0) if each.has_design else 0.0 for each in shown]
     canvas.axes.barh(range(len(shown)), masses, 0.42, color=[TONES[outcome_tone(each)] for each in shown])
+    bands = [each.mass_band for each in shown]
+    end = max(*masses, *(min(band.high or 0.0, 2 * max(masses)) for band in bands if band), 0.0)
+    for row, band in enumerate(bands):
+        if band and band.low:  # one that runs off the axis ends in an arrow
+            is_open = band.high is None or band.high > 1.35 * end
+            high = 1.33 * end if is_open else band.high
+            canvas.axes.plot([band.low, high], [row + 0.3] * 2, "|-", color=INK, linewidth=0.8, markersize=4)
+            canvas.axes.plot([high] * is_open, [row + 0.3] * is_open, ">", color=INK, markersize=4)
     for row, (each, mass) in enumerate(zip(shown, masses, strict=True)):
         words, tone = each.outcome, outcome_tone(each)
         text = f"\u00a0{number(mass, 3)}, {words}" if mass else f"\u00a0{words}"
         canvas.axes.text(mass, row + 0.1, text, **plain(8, TONES[tone]))
-    canvas.axes.set_xlim(0, 1.35 * max(masses) or 1)
+    canvas.axes.set_xlim(0, 1.35 * end or 1)
     return canvas.finished()

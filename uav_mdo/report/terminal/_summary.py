@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from uav_mdo.report._candidates import CAVEAT, figure_cells, other_objective
 from uav_mdo.report._facts import savings_from_tests, swept, weighing_parts
 from uav_mdo.report._mass_band import band_of, mass_band_text, objective_band
 from uav_mdo.report._reading import for_reading
-from uav_mdo.report._verdict import verdict
 from uav_mdo.report._words import Results, amount, labelled, trade_scale, unit, variable_of
 from uav_mdo.report.terminal._analysis import terminal_parts
 from uav_mdo.report.terminal._briefing import briefing_parts
+from uav_mdo.report.terminal._comparison import comparison_parts
 from uav_mdo.report.terminal._limits import limit_summary, short_pf
 from uav_mdo.report.terminal._lines import Line, Part, cell_text, wrapped
-from uav_mdo.results import SUCCESSES, ranking_of, sweep_label, with_units
+from uav_mdo.results import SUCCESSES, crossover_of, sweep_label, with_units
 
 
 def summary_parts(results: Results) -> Iterator[Part]:
@@ -26,8 +25,8 @@ def summary_parts(results: Results) -> Iterator[Part]:
 
 
 def _parts(results: Results) -> Iterator[Part]:
-    if results["ranking"]:
-        yield from _ranking_parts(results)
+    if results["ranking"] or crossover_of(results):
+        yield from comparison_parts(results)
         return
     if results["briefing"]:
         yield from briefing_parts(results)
@@ -66,29 +65,6 @@ def _analysis_parts(analysis: Results) -> Iterator[Part]:
         else:
             yield Line(part.text, {"bad": "red", "caution": "yellow"}.get(part.tone, ""))
     yield limit_summary(analysis["limits"])
-
-
-def _ranking_parts(results: Results) -> Iterator[Part]:
-    """In the words of the report."""
-    found, ranking = verdict(results), ranking_of(results)
-    colour = {"good": "green", "bad": "red"}.get(found.tone, "yellow")
-    yield Line(f"{results['title']}: {found.headline}", f"bold {colour}")
-    for line in filter(None, found.lines):
-        yield Line(line)
-    header = ["", "layout", "mass", "span", "flight", "faults", "factor", "hardware/h", "energy/h", "verdict"]
-    rows = [[rank, each.label, *figure_cells(each), each.outcome] for rank, each in enumerate(ranking, 1)]
-    if objective := other_objective(results):
-        for row, each in zip(rows, ranking, strict=True):
-            row.insert(2, each.objective)
-        header.insert(2, objective)
-    yield [header, *rows]
-    yield Line("")
-    for rank, each in enumerate(ranking, 1):
-        yield Line(f"{rank}. {each.label}: {each.reason}")
-    yield Line("")
-    yield Line(
-        f"faults: rotor failures tolerated. factor: the thrust that they ask for. /h: risk per flight hour. {CAVEAT}"
-    )
 
 
 def _deterministic(results: Results) -> Results:

@@ -24,7 +24,7 @@ from uav_mdo.vehicle import (
 _FIGURES = {"mass": MTOW, "span": SPAN, "flight_time": FLIGHT_TIME, "hardware_risk": LOSS_RATE}
 
 
-def figure(sizing: MultirotorSizing, variable: Variable) -> float | None:
+def figure(sizing: om.Group, variable: Variable) -> float | None:
     """In the declared units. A swapped discipline may have taken the variable away."""
     if variable.name not in declared_variables(sizing):
         return None

@@ -58,6 +58,9 @@ class Limit(Section):
     all_of: dict[str, "Limit"] | None = Field(None, description="Fails when all of these do. For analyses only.")
 
 
+Severity = Literal["catastrophic", "hazardous", "major", "minor"]
+
+
 class Comparison(Section):
     layouts: list[Any] = Field(
         ["quad", "hexa", "octo", "coaxial_quad", "coaxial_hexa"],
@@ -65,8 +68,10 @@ class Comparison(Section):
         max_length=100,
         description="Names such as coaxial_quad, spin patterns such as PPNNPN, or mappings.",
     )
-    energy_severity: Literal["catastrophic", "hazardous", "major", "minor"] = Field(
-        "catastrophic", description="How grave it is to run out of usable energy."
+    energy_severity: Severity = Field("catastrophic", description="How grave it is to run out of energy in the air.")
+    early_landing_severity: Severity = Field("major", description="How grave it is to land early, on the reserve.")
+    vehicles: Annotated[list[Literal["multirotor", "lift_cruise", "fixed_wing"]], Field(min_length=1)] | None = Field(
+        None, description="The kinds of vehicle to compare, on the study's mission and targets."
     )
 
 

@@ -32,7 +32,7 @@ WING_SHARE = 0.1  # each one's target over that of an early landing, since they 
 _CRUISE_SPEED, _LOADING = "data:mission:cruise_speed", "data:wing:loading"
 _NAMES = {False: "fixed wing", True: "lift+cruise"}
 _USUAL_ASPECT_RATIO = 8.6  # the median of the real aircraft that publish their area
-_AVIONICS_POWER, _USUAL_SPEED, _USUAL_LOADING = 15.0, 20.0, 145.0
+AVIONICS_POWER, _USUAL_SPEED, _USUAL_LOADING = 15.0, 20.0, 145.0
 _TURN = 1.2  # the least airspeed flown, over the stall speed
 _SHARED_INPUTS = {
     key: MULTIROTOR.fly.inputs[key] for key in ("reserve", "health", "altitude", "temperature", "wind")
@@ -48,7 +48,7 @@ def _implied(lift_rotors: bool, amounts: Amounts) -> Amounts:
         raise InputError("a fixed wing cannot hover: leave the hover out, or take the vehicle lift_cruise")
     implied = {}
     if "payload_power" in amounts:
-        implied["avionics_power"] = _AVIONICS_POWER + amounts["payload_power"]
+        implied["avionics_power"] = AVIONICS_POWER + amounts["payload_power"]
     if "wing_span" in amounts and "wing_area" not in amounts:
         implied["wing_area"] = amounts["wing_span"] ** 2 / _USUAL_ASPECT_RATIO
     return implied
@@ -65,7 +65,7 @@ def _sizing(lift_rotors: bool, form: Size, amounts: Amounts) -> Data:
         "model": f"uav_mdo.{kind.__name__}",
         "limit_model": f"uav_mdo.{kind.flight_group.__name__}",
         "model_options": options,
-        "design": started(kind(calibration="fleet").design_variables(), amounts),
+        "design": _started(kind(calibration="fleet").design_variables(), amounts),
         "minimize": MTOW.name,
         "random": winged_distributions(),
     }
@@ -79,7 +79,7 @@ def _sizing(lift_rotors: bool, form: Size, amounts: Amounts) -> Data:
     return {**study, "limits": limits, "verify_method": "frugal"}
 
 
-def started(design: Data, amounts: Amounts) -> Data:
+def _started(design: Data, amounts: Amounts) -> Data:
     """The design variables, with a start that makes headway above the stall speed, and a speed given held."""
     speeds = design.pop(_CRUISE_SPEED)
     speed = amounts.get("speed", min(max(_USUAL_SPEED, amounts.get("wind", 0) + _USUAL_SPEED / 2), speeds["upper"]))

@@ -1,0 +1,1 @@
+"""One study sized for several layouts or kinds of vehicle, at one mission or along a sweep."""
