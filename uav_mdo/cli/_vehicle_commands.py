@@ -37,7 +37,7 @@ def size(
     layout: Layout = None,
     failures: Annotated[int | None, _flag("N", "The rotors that may fail together.  [default: 0]")] = None,
     reserve: Reserve = None,
-    pf: Annotated[str | None, _flag("1e-2", "The chance of an early landing allowed.  [default: 1e-2]")] = None,
+    pf: Annotated[str | None, _flag("0.05", "The chance of an early landing allowed.  [default: 0.05]")] = None,
     deterministic: Annotated[
         bool | None, typer.Option("--deterministic", help="Leave no margin for what is uncertain.")
     ] = None,

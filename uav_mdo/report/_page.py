@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 from uav_mdo.files import printable
 from uav_mdo.report._blocks import Block, Picture, Section
 from uav_mdo.report._facts import has_no_design
+from uav_mdo.report._kinds import has_kinds
 from uav_mdo.report._source import Source, load
 from uav_mdo.report._svg import inline_svg
 from uav_mdo.report._verdict import verdict
@@ -28,12 +29,13 @@ from uav_mdo.report.sections._briefing import (
 from uav_mdo.report.sections._convergence import convergence_blocks
 from uav_mdo.report.sections._design import design_blocks, mass_blocks
 from uav_mdo.report.sections._inputs import input_blocks
-from uav_mdo.report.sections._layouts import layout_blocks
+from uav_mdo.report.sections._layouts import crossover_blocks, layout_blocks
 from uav_mdo.report.sections._limits import main_limit_blocks
 from uav_mdo.report.sections._mission import mission_blocks
 from uav_mdo.report.sections._overview import drawing, main_figures
 from uav_mdo.report.sections._sensitivity import limit_state_blocks, sensitivity_blocks
 from uav_mdo.report.sections._sweep import sweep_blocks
+from uav_mdo.results import ranking_of
 
 _log = logging.getLogger(__name__)
 _SECTIONS: list[tuple[str, str, Callable[[Results], list[Block]]]] = [
@@ -51,6 +53,7 @@ _SECTIONS: list[tuple[str, str, Callable[[Results], list[Block]]]] = [
     ("limit-states", "Limit states", limit_state_blocks),
     ("sensitivity", "Which inputs matter", sensitivity_blocks),
     ("layout", "Rotor layout", layout_blocks),
+    ("kinds", "Kinds of vehicle", crossover_blocks),
     ("sweep", "Sweep", sweep_blocks),
     ("analyses", "Analyses", analysis_blocks),
     ("inputs", "Inputs", input_blocks),
@@ -61,7 +64,11 @@ def render_report(results: Source) -> str:
     """One self-contained HTML page from the content of results.json, or from the path of that file or its folder."""
     data = load(results)
     renamed = {"design": "Where the search stopped"} if has_no_design(data) else {}
-    renamed |= {"layout": "Layouts compared"} if data["ranking"] else {}
+    renamed |= (
+        {"layout": "Vehicles compared" if has_kinds(ranking_of(data)) else "Layouts compared"}
+        if data["ranking"]
+        else {}
+    )
     sections = [Section(anchor, renamed.get(anchor, title), build(data)) for anchor, title, build in _SECTIONS]
     numbers = count(1)
     return _template().render(

@@ -14,7 +14,7 @@ from uav_mdo.study.schema._study import DRIVER_SETTINGS, read_study
 from uav_mdo.study.short._amounts import written
 from uav_mdo.study.short._kind import Data
 from uav_mdo.study.short._vehicles import VEHICLES
-from uav_mdo.study.short._winged import AVIONICS_POWER, WING_HAZARDS, WING_SHARE
+from uav_mdo.study.short._winged import AVIONICS_POWER, WING_HAZARDS, wing_target
 from uav_mdo.vehicle import MTOW
 
 LIFT_LAYOUTS = ("quad", "coaxial_quad")
@@ -119,8 +119,9 @@ def _frame(base: Plan, kind: str, layout: Any, failures: int) -> Source:
         legs = [_on_rotors(leg) for leg in legs]
     cruises = any(leg["type"] == "cruise" and "speed" not in leg for leg in legs)
     amounts |= vehicle.size.implied(amounts)
-    form = Size(payload=0, layout=layout, failures=failures, deterministic=True)
+    form = Size.model_construct(payload=0, layout=layout, failures=failures, deterministic=True)
     data = vehicle.size.study(form, {**amounts, "range" if cruises else "hover": 1.0})
+    data["model_options"].pop("redundancy", None)  # it is the study's own, or else the model's
     data["model_options"] |= {"legs": legs} | {key: options[key] for key in _OF_ROTORS if key in options and layout}
     data["inputs"] = {name: written(key, amounts[key]) for key, name in vehicle.size.inputs.items() if key in amounts}
     settings = {key: value for key, value in base.source.data.items() if key in _SETTINGS}
@@ -176,7 +177,7 @@ def _limits(base: Plan, given: Data, models: Models, shared: Collection[str]) ->
         if name in limits
     ]
     if strictest := min((each for each in targets if each[0]), default=None):
-        usual = {"lower": 0, strictest[1]: float(f"{WING_SHARE * strictest[0]:.12g}")}
+        usual = {"lower": 0, strictest[1]: wing_target(strictest[0])}
         limits |= {
             each.name: given.get(each.name, usual) for each in WING_HAZARDS if each.name in models.flown.variables
         }

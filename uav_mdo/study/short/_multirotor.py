@@ -2,50 +2,29 @@
 
 from uav_mdo._errors import InputError
 from uav_mdo.study.schema._short import Fly, Size
-from uav_mdo.study.short._amounts import written
-from uav_mdo.study.short._kind import Amounts, Data, Hazard, Shown, Task, VehicleKind, value_in
-from uav_mdo.study.short._shopping import battery, controllers, motors, propellers
-from uav_mdo.vehicle import FLEET_UNCERTAINTY, FLIGHT_TIME, LOSS_RATE, MTOW, MultirotorSizing, fleet_distributions
-
-DEFAULT_PF = 0.05  # the mission then lies at the low end of the 90 % band
-_CRUISE_SPEED = "data:mission:cruise_speed"
-_EARLY_LANDING = Hazard("data:margin:energy", "Early landing", "the mission would draw on the reserve")
-_CRASH = Hazard("data:margin:landing", "Crash, if it flies on", "the whole pack cannot finish the mission and land")
-_BELIEVABLE_TEST = (0.7, 1.4)  # three standard deviations of the model's error
-_SHARED_INPUTS = {
-    "reserve": "data:battery:reserve",
-    "health": "data:battery:health",
-    "cells": "data:battery:given_cells",
-    "pitch": "data:propeller:given_pitch",
-    "payload_power": "data:mission:payload_power",
-    "altitude": "data:environment:altitude",
-    "temperature": "data:environment:temperature",
-    "wind": "data:mission:headwind",
-}
-_MISSION = (
-    Shown("data:mission:range", "Mission: range", "km", optional=True),
-    Shown("data:mission:hover:duration", "Mission: hover", "min", optional=True),
-    Shown("data:battery:reserve", "Reserve left on landing", "%"),
+from uav_mdo.study.short._common import (
+    CRASH,
+    CRUISE_SPEED,
+    EARLY_LANDING,
+    MISSION,
+    SHARED_INPUTS,
+    about_sizing,
+    mission_legs,
+    rotor_options,
+    targets,
+    with_mission,
 )
+from uav_mdo.study.short._kind import Amounts, Data, Shown, Task, VehicleKind, value_in
+from uav_mdo.study.short._shopping import battery, controllers, motors, propellers
+from uav_mdo.vehicle import FLEET_UNCERTAINTY, FLIGHT_TIME, MTOW, MultirotorSizing, fleet_distributions
 
-
-def _legs(amounts: Amounts) -> list[Data]:
-    legs = {"range": ("cruise", "distance"), "hover": ("hover", "duration")}
-    return [{"type": kind, size: written(key, amounts[key])} for key, (kind, size) in legs.items() if amounts.get(key)]
+_BELIEVABLE_TEST = (0.7, 1.4)  # three standard deviations of the model's error
 
 
 def _sizing(form: Size, amounts: Amounts) -> Data:
-    failures = form.failures or 0
-    options = {
-        "calibration": "fleet",
-        "layout": form.layout or "quad",
-        "max_failures": failures,
-        "legs": _legs(amounts),
-    }
-    if failures:  # the model's spare batteries weigh nothing by default, so they must not count towards safety
-        options["redundancy"] = {"batteries": 1}
+    options = {"calibration": "fleet", **rotor_options(form, "quad"), "legs": mission_legs(amounts)}
     design = MultirotorSizing(calibration="fleet", legs=options["legs"]).design_variables()
-    for key, held in (("speed", _CRUISE_SPEED), ("propeller", "data:sizing:disk_loading")):
+    for key, held in (("speed", CRUISE_SPEED), ("propeller", "data:sizing:disk_loading")):
         if key in amounts:
             design.pop(held, None)
     study = {
@@ -57,10 +36,7 @@ def _sizing(form: Size, amounts: Amounts) -> Data:
         "minimize": MTOW.name,
         "random": fleet_distributions(),
     }
-    if form.deterministic:
-        return study
-    limits = {_EARLY_LANDING.name: {"lower": 0, "pf": form.pf or DEFAULT_PF}}
-    return {**study, "limits": limits, "verify_confidence": 0.95}
+    return study | targets(form)
 
 
 def _flying(form: Fly, amounts: Amounts) -> Data:
@@ -76,23 +52,7 @@ def _flying(form: Fly, amounts: Amounts) -> Data:
         "model_options": {"layout": form.layout or "quad"},
         "random": fleet_distributions(weighed=True, hover_tested="measured_hover" in amounts),
     }
-    if legs := _legs(amounts):
-        study["model_options"]["legs"] = legs
-        study["limits"] = {hazard.name: {"lower": 0} for hazard in (_EARLY_LANDING, _CRASH)}
-        study["analyses"] = [
-            {"kind": "assess", "method": "importance", "cov": 0.1, "title": "The risks of the mission"}
-        ]
-    return study
-
-
-def _about_sizing(briefing: Data, results: Data) -> None:
-    rate, seconds = value_in(results, LOSS_RATE.name), value_in(results, FLIGHT_TIME.name)
-    if rate is not None and seconds:
-        remark = "from assumed failure rates of rotors, battery and flight controller"
-        risk = {"name": LOSS_RATE.name, "label": "Crash from a failed part", "pf": 1 - (1 - rate) ** (seconds / 3600)}
-        briefing["risks"].append({**risk, "remark": remark})
-    if value_in(results, _SHARED_INPUTS["health"]) == 1:
-        briefing["notes"].append("The pack is new. To fly the mission until it retires, size with a health of 80 %.")
+    return with_mission(study, amounts)
 
 
 def _about_flight(briefing: Data, results: Data) -> None:
@@ -125,9 +85,9 @@ MULTIROTOR = VehicleKind(
     size=Task(
         study=_sizing,
         inputs={
-            **_SHARED_INPUTS,
+            **SHARED_INPUTS,
             "payload": "data:mission:payload",
-            "speed": _CRUISE_SPEED,
+            "speed": CRUISE_SPEED,
             "max_span": "data:airframe:max_span",
             "propeller": "data:propeller:given_diameter",
         },
@@ -137,16 +97,16 @@ MULTIROTOR = VehicleKind(
             Shown("data:mission:payload", "Payload", "kg"),
             Shown("data:weight:battery", "Battery mass", "kg"),
             Shown("data:airframe:span", "Span over the propellers", "m"),
-            Shown(_CRUISE_SPEED, "Cruise speed", "m/s"),
+            Shown(CRUISE_SPEED, "Cruise speed", "m/s"),
             Shown(FLIGHT_TIME.name, "Flight time", "min"),
-            *_MISSION,
+            *MISSION,
         ),
-        remarks=_about_sizing,
+        remarks=about_sizing,
     ),
     fly=Task(
         study=_flying,
         inputs={
-            **_SHARED_INPUTS,
+            **SHARED_INPUTS,
             "mass": MTOW.name,
             "battery": "data:battery:energy",
             "propeller": "data:propeller:diameter",
@@ -166,11 +126,11 @@ MULTIROTOR = VehicleKind(
             Shown("data:performance:best_time_speed", "Speed for best time", "m/s"),
             Shown("data:performance:best_range", "Best range", "km"),
             Shown("data:performance:best_range_speed", "Speed for best range", "m/s"),
-            *_MISSION,
+            *MISSION,
         ),
         remarks=_about_flight,
     ),
     unknowns=FLEET_UNCERTAINTY,
-    hazards=(_EARLY_LANDING, _CRASH),
+    hazards=(EARLY_LANDING, CRASH),
     shopping=_shopping,
 )

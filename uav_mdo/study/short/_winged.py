@@ -7,12 +7,21 @@ from math import sqrt
 from uav_mdo._errors import InputError
 from uav_mdo.study.schema._short import Fly, Size
 from uav_mdo.study.short._amounts import written
+from uav_mdo.study.short._common import (
+    CRASH,
+    CRUISE_SPEED,
+    DEFAULT_PF,
+    EARLY_LANDING,
+    MISSION,
+    SHARED_INPUTS,
+    about_sizing,
+    mission_legs,
+    rotor_options,
+    targets,
+    with_mission,
+)
 from uav_mdo.study.short._kind import Amounts, Data, Hazard, Shown, Task, VehicleKind, value_in
-from uav_mdo.study.short._multirotor import _CRASH as CRASH
-from uav_mdo.study.short._multirotor import _EARLY_LANDING as EARLY_LANDING
-from uav_mdo.study.short._multirotor import _MISSION as MISSION
-from uav_mdo.study.short._multirotor import DEFAULT_PF, MULTIROTOR
-from uav_mdo.study.short._multirotor import _legs as mission_legs
+from uav_mdo.study.short._multirotor import MULTIROTOR
 from uav_mdo.study.short._winged_shopping import winged_shopping
 from uav_mdo.vehicle import (
     FLIGHT_TIME,
@@ -28,19 +37,23 @@ WING_HAZARDS = (
     Hazard("data:margin:stall", "Stall", "in a turn of 30 degrees at the cruise speed"),
     Hazard("data:margin:gust", "Broken wing", "in the flight's strongest gust"),
 )
-WING_SHARE = 0.1  # each one's target over that of an early landing, since they end in a crash
-_CRUISE_SPEED, _LOADING = "data:mission:cruise_speed", "data:wing:loading"
+_LOADING = "data:wing:loading"
 _NAMES = {False: "fixed wing", True: "lift+cruise"}
 _USUAL_ASPECT_RATIO = 8.6  # the median of the real aircraft that publish their area
 AVIONICS_POWER, _USUAL_SPEED, _USUAL_LOADING = 15.0, 20.0, 145.0
 _TURN = 1.2  # the least airspeed flown, over the stall speed
-_SHARED_INPUTS = {
-    key: MULTIROTOR.fly.inputs[key] for key in ("reserve", "health", "altitude", "temperature", "wind")
-} | {"avionics_power": "data:avionics:power"}
+_INPUTS = {key: SHARED_INPUTS[key] for key in ("reserve", "health", "altitude", "temperature", "wind")} | {
+    "avionics_power": "data:avionics:power"
+}
 _ACCURACY = (
     "The take-off mass of a winged vehicle can be wrong by a factor of two, since small errors grow in the mass loop. "
     "Stability, stiffness and flutter are not modelled."
 )
+
+
+def wing_target(energy_target: float) -> float:
+    """A stall or a broken wing is a crash, so each gets a tenth of the energy's target, and at most 1e-3."""
+    return min(float(f"{energy_target / 10:.12g}"), 1e-3)
 
 
 def _implied(lift_rotors: bool, amounts: Amounts) -> Amounts:
@@ -57,8 +70,7 @@ def _implied(lift_rotors: bool, amounts: Amounts) -> Amounts:
 def _sizing(lift_rotors: bool, form: Size, amounts: Amounts) -> Data:
     options: Data = {"calibration": "fleet", "legs": mission_legs(amounts)}
     if lift_rotors:
-        failures = form.failures or 0
-        options |= {"layout": form.layout or ("coaxial_quad" if failures else "quad"), "max_failures": failures}
+        options |= rotor_options(form, "coaxial_quad" if form.failures else "quad")
     kind = LiftCruiseSizing if lift_rotors else FixedWingSizing
     study = {
         "title": f"A {_NAMES[lift_rotors]} sized for its mission",
@@ -71,17 +83,12 @@ def _sizing(lift_rotors: bool, form: Size, amounts: Amounts) -> Data:
     }
     if "max_span" in amounts:
         study["constraints"] = {"data:wing:span": {"upper": written("max_span", amounts["max_span"])}}
-    if form.deterministic:
-        return study
-    pf = form.pf or DEFAULT_PF
-    limits = {EARLY_LANDING.name: pf} | {hazard.name: WING_SHARE * pf for hazard in WING_HAZARDS}
-    limits = {name: {"lower": 0, "pf": float(f"{target:.12g}")} for name, target in limits.items()}
-    return {**study, "limits": limits, "verify_method": "frugal"}
+    return study | targets(form, {hazard.name: wing_target(form.pf or DEFAULT_PF) for hazard in WING_HAZARDS})
 
 
 def _started(design: Data, amounts: Amounts) -> Data:
     """The design variables, with a start that makes headway above the stall speed, and a speed given held."""
-    speeds = design.pop(_CRUISE_SPEED)
+    speeds = design.pop(CRUISE_SPEED)
     speed = amounts.get("speed", min(max(_USUAL_SPEED, amounts.get("wind", 0) + _USUAL_SPEED / 2), speeds["upper"]))
     air = {key: amounts[key] for key in ("altitude", "temperature") if key in amounts}
     loading, least = greatest_wing_loading(speed / _TURN, **air), design[_LOADING]["lower"]
@@ -92,7 +99,7 @@ def _started(design: Data, amounts: Amounts) -> Data:
             f"{stall:.3g} m/s and flies from {_TURN * stall:.3g} m/s. Fly faster, or take a multirotor"
         )
     design[_LOADING]["start"] = min(_USUAL_LOADING, loading)
-    return design if "speed" in amounts else {**design, _CRUISE_SPEED: {**speeds, "start": speed}}
+    return design if "speed" in amounts else {**design, CRUISE_SPEED: {**speeds, "start": speed}}
 
 
 def _flying(lift_rotors: bool, form: Fly, amounts: Amounts) -> Data:
@@ -107,15 +114,11 @@ def _flying(lift_rotors: bool, form: Fly, amounts: Amounts) -> Data:
         "model_options": options,
         "random": winged_distributions(existing=True),
     }
-    if legs := mission_legs(amounts):
-        options["legs"] = legs
-        study["limits"] = {hazard.name: {"lower": 0} for hazard in (EARLY_LANDING, CRASH)}
-        study["analyses"] = [{"kind": "assess", "method": "frugal", "title": "The risks of the mission"}]
-    return study
+    return with_mission(study, amounts)
 
 
 def _about_sizing(briefing: Data, results: Data) -> None:
-    MULTIROTOR.size.remarks(briefing, results)
+    about_sizing(briefing, results)
     as_built, band = briefing["figures"][0], (results.get("vehicle") or {}).get("mass_band")
     if band and as_built["name"] == MTOW.name:
         remark = "the band is where a vehicle with these margins may close, once the model's errors are known"
@@ -147,17 +150,17 @@ def _kind(lift_rotors: bool) -> VehicleKind:
     of_rotors = ("layout",) if lift_rotors else ()
     size = Task(
         study=partial(_sizing, lift_rotors),
-        inputs={**_SHARED_INPUTS, "payload": "data:mission:payload", "speed": _CRUISE_SPEED},
+        inputs={**_INPUTS, "payload": "data:mission:payload", "speed": CRUISE_SPEED},
         other_keys=(
             *("range", "hover", "pf", "deterministic", "max_span", "payload_power"),
             *(("layout", "failures") if lift_rotors else ()),
         ),
         figures=(
-            *(each for each in MULTIROTOR.size.figures[:3]),
+            *MULTIROTOR.size.figures[:3],
             Shown("data:wing:span", "Wing span", "m"),
             Shown("data:wing:area", "Wing area", "m**2"),
             Shown("data:wing:stall_speed", "Stall speed", "m/s"),
-            Shown(_CRUISE_SPEED, "Cruise speed", "m/s"),
+            Shown(CRUISE_SPEED, "Cruise speed", "m/s"),
             Shown(FLIGHT_TIME.name, "Flight time", "min"),
             *MISSION,
         ),
@@ -168,7 +171,7 @@ def _kind(lift_rotors: bool) -> VehicleKind:
         size,
         study=partial(_flying, lift_rotors),
         inputs={
-            **_SHARED_INPUTS,
+            **_INPUTS,
             **{key: MULTIROTOR.fly.inputs[key] for key in ("mass", "battery", "speed")},
             "propeller": f"{propeller}:given_diameter",
             "wing_span": "data:wing:span",
