@@ -106,7 +106,7 @@ class Fit:
         self._is_current = True
         misses, n = self._misses, len(self.centre)
         prior = np.array([_UNKNOWN_TILT if self.is_wall else _POWERS[0], *_POWERS[1:]])
-        x, sloped = misses.x, np.isfinite(misses.tilts).all(axis=1)
+        x, sloped = misses.x, np.asarray(np.isfinite(misses.tilts).all(axis=1))
         powers = np.stack([x, x**2, x**3], axis=2) * prior
         rates = np.stack([np.ones_like(x), 2 * x, 3 * x**2], axis=2)[sloped] * prior
         weights = 1 / (2 * misses.errors[sloped])

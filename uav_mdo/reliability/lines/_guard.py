@@ -192,7 +192,7 @@ def _is_new(state: LimitState, fit: Fit) -> bool:
 
 
 def _shortfall(state: LimitState, u: Floats) -> float:
-    return min((region.distance - region.direction @ u for region in state.regions), default=np.inf)
+    return min((region.distance - float(region.direction @ u) for region in state.regions), default=np.inf)
 
 
 def _add(state: LimitState, fit: Fit) -> None:

@@ -81,7 +81,7 @@ class Forecast:
             return np.zeros(self.pool.feet.shape[1])
         weights = self.pool.weights * self.shares / self.pf
         centre = weights @ self.pool.feet
-        return centre * max(0.0, 1 - len(centre) * (weights @ weights) / (centre @ centre or 1.0))
+        return centre * max(0.0, 1 - len(centre) * float(weights @ weights) / (float(centre @ centre) or 1.0))
 
 
 def share_of(roots: Floats, starts: Floats, end: float) -> Floats:
