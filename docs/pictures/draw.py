@@ -1,6 +1,7 @@
-"""Redraws the manual's pictures from runs of the shipped quadrotor study: python docs/pictures/draw.py"""
+"""Redraws the manual's pictures from runs of the shipped studies; needs chromium: python docs/pictures/draw.py"""
 
 import json
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 import openmdao.api as om
 from matplotlib.figure import Figure
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 import uav_mdo as um
 from uav_mdo.cli import main as command
@@ -16,6 +18,7 @@ HERE = Path(__file__).parent
 ENERGY = "data:margin:energy"
 FLIGHTS = 200_000
 TARGETS = "0.3,0.2,0.1,0.05,0.02,0.01,0.005,0.002,0.001"
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 GREY, BLUE, RED = "#6b7280", "#1f6fb2", "#c8372d"
 
 
@@ -92,9 +95,24 @@ def overview(results, sweep):
 
 
 def save(figure, name):
-    """A palette of 128 colours makes the file a third of the size."""
     path = HERE / f"{name}.png"
     figure.savefig(path, dpi=140, facecolor="white")
+    shrink(path)
+
+
+def save_top_of_report(results):
+    path = HERE / "report.png"
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET).new_page(offline=True)
+        tab.set_viewport_size({"width": 1240, "height": 800})
+        tab.set_content(um.plots.render_report(results))
+        bottom = tab.locator("nav").bounding_box()["y"]
+        tab.screenshot(path=path, clip={"x": 0, "y": 0, "width": 1240, "height": bottom})
+    shrink(path)
+
+
+def shrink(path):
+    """A palette of 128 colours makes the file a third of the size."""
     Image.open(path).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(path, optimize=True)
 
 
@@ -104,6 +122,7 @@ def main():
     save(um.plots.plot_mass(results), "quadrotor-mass")
     save(um.plots.plot_limit_state(results), "quadrotor-limit-state")
     save(um.plots.plot_sweep(results_of("sweep", "quadrotor", "data:rotor:Cd0.cov", "0.1,0.15,0.2")), "quadrotor-sweep")
+    save_top_of_report(results_of("run", "survey"))
 
 
 if __name__ == "__main__":

@@ -164,7 +164,8 @@ def test_the_page_gives_all_of_a_briefing():
     assert "7.21 kg" in page.text["verdict"]
     assert page.row("Propellers") == ["Propellers", "4", "18 x 6.1 in"]
     assert page.row("Crash")[1].startswith("under 1 in 25,000")
-    assert page.row("Assumed scatter")[2] == "1.5 m/s"
+    assumed = page.rows.index(page.row("Assumed scatter, not measured"))
+    assert page.rows[assumed + 1] == ["Headwind w", "1.5 m/s", "none: an assumption"]
     assert page.row("A weighing") == ["A weighing", "6.8 kg", "-414 g"]
 
 

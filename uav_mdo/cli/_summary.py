@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from uav_mdo.cli._terminal import say, show_table
+from uav_mdo.cli._terminal import say, say_prose, show_table
 
 if TYPE_CHECKING:
     from uav_mdo.study import Plan
@@ -19,7 +19,7 @@ def show_results(results: Results) -> None:
         if isinstance(part, list):
             show_table(part)
         else:
-            say(part.text, part.style)
+            say_prose(part.text, part.style)
 
 
 def show_outcome(results: Results, folder: Path) -> None:

@@ -28,6 +28,11 @@ def say(line: str, style: str = "", *, stderr: bool = False) -> None:
     Console(stderr=stderr).print(plain(line, style), soft_wrap=True)
 
 
+def say_prose(line: str, style: str = "") -> None:
+    """A terminal breaks it between words. In a pipe it stays one line."""
+    Console().print(plain(line, style), soft_wrap=not sys.stdout.isatty())
+
+
 def show_table(rows: Sequence[Sequence[Any]]) -> None:
     """The first row is the header. Columns with nothing in them are left out, and nothing is cut short."""
     if len(rows) < 2:

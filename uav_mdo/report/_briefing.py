@@ -9,7 +9,7 @@ KINDS = {
     "flight": "Scatter from flight to flight",
     "assumed": "Assumed scatter, not measured",
 }
-MAY_NOT_CLOSE = "may not close"
+_NO_UPPER_END = {"kg": "; may not close", "W": "; may not fly so fast"}
 _SIZES = {"min": 60, "h": 3600, "km": 1e3, "km/h": 1 / 3.6, "%": 0.01, "Wh": 3600, "g": 1e-3, "in": 0.0254, "kW": 1e3}
 
 
@@ -33,7 +33,7 @@ def band_text(figure: Results) -> str:
     if low is None:
         return "" if high is None else f"up to {amount(high, units, 3)}"
     if high is None:
-        return f"{amount(low, units, 3)} upwards" + f"; {MAY_NOT_CLOSE}" * (figure["units"] == "kg")
+        return f"{amount(low, units, 3)} upwards" + _NO_UPPER_END.get(figure["units"], "")
     return between(low, high, units, 3)
 
 

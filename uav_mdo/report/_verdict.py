@@ -108,7 +108,7 @@ def _targets(results: Results) -> str:
 def _evidence(results: Results) -> list[str]:
     near, unsampled = _with(results, LimitStatus.AT_TARGET), _with(results, LimitStatus.MET_UNSAMPLED)
     groups = {
-        "Sampling puts {} at or below target, with 95 % confidence.": _with(results, LimitStatus.MET),
+        "Sampling puts {} at or below target, with 95\u00a0% confidence.": _with(results, LimitStatus.MET),
         "Sampling puts {} at target, to within its own error.": near,
         "For {} the estimate is an approximation that sampling has not confirmed.": unsampled,
     }
@@ -218,7 +218,11 @@ def _sweep_ends(results: Results) -> str:
     if not objective or len(points) < 2:
         return ""
     points.sort(key=lambda point: point["value"])
-    ends = [f"{amount(point['objective'], objective['units'])} at {swept_value(point, sweep)}" for point in points]
+    bands = [objective_band(results, point["mass_band"]) for point in points]
+    ends = [
+        f"{amount(point['objective'], objective['units'])} at {swept_value(point, sweep)}" + f" ({band})" * bool(band)
+        for point, band in zip(points, bands, strict=True)
+    ]
     return f"{objective['name']} is {ends[0]}, and {ends[-1]}."
 
 

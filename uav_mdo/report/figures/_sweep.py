@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from uav_mdo._arrays import Floats
 from uav_mdo.report._facts import point_outcome, swept
+from uav_mdo.report._mass_band import is_take_off_mass
 from uav_mdo.report._words import Results, floats, titled, trade_scale
 from uav_mdo.report.figures._canvas import BLUE, GREY, MARKERS, SERIES, TONES, Canvas, log_axis, probability_range
 from uav_mdo.results import interval_of
@@ -24,10 +25,11 @@ def draw_sweep_objective(results: Results) -> Figure | None:
     values = _column(sweep, lambda point: point["objective"])
     reference = _column(sweep, lambda point: point["deterministic_objective"])
     both = np.isfinite(values + reference)
-    if np.isnan(reference).all() or (both.any() and np.allclose(values[both], reference[both], rtol=1e-9, atol=0)):
-        return _curves(sweep, titled(objective["name"], objective["units"]), {"": values})
     series = {"under uncertainty": values, "deterministic": reference}
-    return _curves(sweep, titled(objective["name"], objective["units"]), series)
+    if np.isnan(reference).all() or (both.any() and np.allclose(values[both], reference[both], rtol=1e-9, atol=0)):
+        series = {"": values}
+    has_band = is_take_off_mass(objective["name"]) and any(point["mass_band"] for point in sweep["points"])
+    return _curves(sweep, titled(objective["name"], objective["units"]), series, has_band=has_band)
 
 
 def draw_sweep_design(results: Results, name: str) -> Figure | None:
@@ -85,14 +87,23 @@ def _limit_column(sweep: Results, name: str, read: Callable[[Results], Any]) -> 
     return _column(sweep, lambda point: read(point["limits"][name]) if name in point["limits"] else None)
 
 
-def _curves(sweep: Results, y_name: str, series: dict[str, Floats]) -> Figure | None:
+def _curves(sweep: Results, y_name: str, series: dict[str, Floats], *, has_band: bool = False) -> Figure | None:
     if not any(np.isfinite(values).any() for values in series.values()):
         return None
-    canvas, x = _canvas(sweep, y_name, len(series) - ("" in series))
+    canvas, x = _canvas(sweep, y_name, len(series) - ("" in series) + has_band)
     keys: list[tuple[Artist, str]] = []
     for (words, values), colour, dashes in zip(series.items(), (BLUE, GREY), ("-", "--"), strict=False):
         [line] = canvas.axes.plot(x, values, color=colour, linestyle=dashes, zorder=3 if colour == BLUE else 2, **_LINE)
         keys += [(line, words)] if words else []
+    if has_band:
+        low, high = (
+            floats([(point["mass_band"] or {}).get(end) for point in _points(sweep)]) for end in ("low", "high")
+        )
+        top = 1.1 * np.nanmax([high, *series.values()])
+        band = canvas.axes.fill_between(x, low, np.nan_to_num(high, nan=top), color=BLUE, alpha=0.16, linewidth=0)
+        canvas.axes.set_ylim(top=top)
+        is_open = (np.isfinite(low) & np.isnan(high)).any()
+        keys.append((band, "90 % band" + "; off the top, it may not close" * bool(is_open)))
     keys += _failures(canvas, sweep, x)
     canvas.flatten_noise()
     return canvas.finished(keys)

@@ -13,7 +13,7 @@ from uav_mdo.report._briefing import (
     shopping_rows,
     spread_text,
 )
-from uav_mdo.report._words import Results, sentence
+from uav_mdo.report._words import Results, labelled, sentence
 from uav_mdo.report.figures._performance import draw_payload_range, draw_power_curve
 
 _KINDS_APART = (
@@ -45,27 +45,23 @@ def performance_blocks(results: Results) -> list[Block]:
 
 def risk_blocks(results: Results) -> list[Block]:
     rows: list[list[str | Cell]] = []
+    remarks: list[Block] = []
     for risk in _entries(results, "risks"):
         chance, *others = risk_cells(risk)
-        rows.append([Cell(risk["label"], risk_remark(risk)), Cell(chance, risk_note(risk), risk_tone(risk)), *others])
-    return [Table(["Risk", "Chance per flight", "If the model is right", "Target"], rows)] if rows else []
+        rows.append([risk["label"], Cell(chance, risk_note(risk), risk_tone(risk)), *others])
+        if remark := risk_remark(risk):
+            remarks.append(Text(sentence(f"{risk['label']}: {remark}"), "faint"))
+    return [Table(["Risk", "Chance per flight", "If the model is right", "Target"], rows), *remarks] if rows else []
 
 
 def uncertainty_blocks(results: Results) -> list[Block]:
     if not _entries(results, "uncertainty"):
         return []
-    rows: list[list[str | Cell]] = [
-        [
-            Cell(kind, tone="strong") if k == 0 else "",
-            Cell(each["label"], each["name"]),
-            spread_text(each),
-            each["evidence"],
-        ]
-        for kind, group in by_kind(results["briefing"]).items()
-        for k, each in enumerate(group)
-    ]
-    table = Table(["Kind", "Of", "Standard deviation", "Evidence"], rows, ["Of", "Evidence"])
-    return [table, Text(_KINDS_APART, "faint")]
+    rows: list[list[str | Cell]] = []
+    for kind, group in by_kind(results["briefing"]).items():
+        rows.append([Cell(kind, tone="strong"), "", ""])
+        rows += [[labelled(each["name"], each["label"]), spread_text(each), each["evidence"]] for each in group]
+    return [Table(["Input", "Standard deviation", "Evidence"], rows, ["Evidence"]), Text(_KINDS_APART, "faint")]
 
 
 def saving_blocks(results: Results) -> list[Block]:

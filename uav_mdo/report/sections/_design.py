@@ -17,8 +17,9 @@ _MOST_OPEN = 8
 def design_blocks(results: Results) -> list[Block]:
     if results["sweep"] or results["kind"] == "comparison":
         return []
-    columns = [_design_blocks(results), _constraint_blocks(results)]
-    return [Columns(columns)] if any(columns) else []
+    design, constraints = _design_blocks(results), _constraint_blocks(results)
+    is_beside = design and constraints and not isinstance(constraints[0], Fold)
+    return [Columns([design, constraints])] if is_beside else [*design, *constraints]
 
 
 def mass_blocks(results: Results) -> list[Block]:
