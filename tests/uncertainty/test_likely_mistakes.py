@@ -9,7 +9,9 @@ from uav_mdo.study.schema._laws import RandomInput
 from uav_mdo.uncertainty import as_law
 
 
-@pytest.mark.parametrize(("beta", "warns"), [(0.999, True), (1e-3, True), (-3, True), (1, False), (3, False)])
+@pytest.mark.parametrize(
+    ("beta", "warns"), [(0.999, True), (1e-3, True), (-3, True), (0.5, False), (1, False), (3, False)]
+)
 def test_a_probability_given_as_beta_is_warned_of(beta, warns, caplog):
     um.Limit("margin", lower=0, beta=beta)
     assert ("give a probability as pf" in caplog.text) == warns

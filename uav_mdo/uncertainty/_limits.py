@@ -34,7 +34,7 @@ def _target(pf: Any, beta: Any, label: str) -> tuple[float | None, float | None]
     beta = finite_number(beta, f"{label}: beta")
     if not -8 < beta <= _LARGEST_INDEX:
         raise InputError(f"{label}: beta must lie between -8 and {_LARGEST_INDEX:g}, not {beta:g}")
-    if pf is None and beta < 1:
+    if pf is None and (beta < 0.1 or 0.9 <= beta < 1):  # like a pf, or like a reliability
         cause = "%s: a beta of %g allows a pf of %.2g. Beta counts standard deviations; give a probability as pf."
         _log.warning(cause, label, beta, special.ndtr(-beta))
     if pf is not None and not np.isclose(pf, special.ndtr(-beta), rtol=1e-9, atol=0):
