@@ -116,7 +116,8 @@ def saving_rows(briefing: Results) -> list[list[str]]:
 
 def would_close(briefing: Results) -> str:
     ways = [f"{each['label']}: {figure_text(each)}" for each in briefing["would_close"]]
-    return f"What would close, one change at a time. {listed(ways)}." if ways else ""
+    how = "all changes together" if any(each["remark"] for each in briefing["would_close"]) else "one change at a time"
+    return f"What would close, {how}. {listed(ways)}." if ways else ""
 
 
 def shopping_rows(briefing: Results) -> list[list[str]]:

@@ -17,6 +17,7 @@ from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.short._amounts import read_amounts
 from uav_mdo.study.short._bands import CONFIDENCE, banded
 from uav_mdo.study.short._closing import closing_sentence, would_close
+from uav_mdo.study.short._common import layout_surviving
 from uav_mdo.study.short._curves import (
     AMPLE_THRUST,
     AT_SPEED,
@@ -46,12 +47,13 @@ def prepared(plan: Plan) -> Plan:
 
 
 def _with_check(plan: Plan) -> Plan:
-    """Unless the study chooses its own check, a target is a ceiling, and the sampler is the cheapest for it."""
+    """A target is a ceiling. Unless the study names a sampler, it is the cheapest for the targets."""
     study, targets = plan.study, [limit.pf for limit in plan.design_limits if limit.pf]
-    if not targets or study.verify != "correct" or study.verify_method or not study.batch:
+    if not targets or study.verify != "correct":
         return plan
     plain = {"verify_method": "monte_carlo", "verify_cov": study.verify_cov or 0.03}
-    chosen = plain if min(targets) >= _COMMON_PF else {"verify_method": "importance"}
+    cheapest = plain if min(targets) >= _COMMON_PF else {"verify_method": "importance"}
+    chosen = {} if study.verify_method or not study.batch else cheapest
     ceiling = {"verify_confidence": study.verify_confidence or 0.95}
     return replace(plan, study=study.model_copy(update={**chosen, **ceiling}))
 
@@ -104,6 +106,8 @@ def add_briefing(results: Data, plan: Plan, problem: om.Problem, progress: Progr
     if task == "size" and not form.model_fields_set & {"range", "hover"}:
         hover = " with 2 min of hover" * kind.can_hover
         results["warnings"].append(f"No range or hover time was given, so the mission is 15 km{hover}.")
+    if task == "size" and _loses_control(briefing, results, plan):
+        return
     if results["status"] not in (*SUCCESSES, "unverified") and (task == "size" or "outputs" not in results):
         if plan.optimizes:
             _explain_failure(briefing, results, plan, progress)
@@ -115,6 +119,21 @@ def add_briefing(results: Data, plan: Plan, problem: om.Problem, progress: Progr
         (_brief_sizing if task == "size" else _brief_flight)(briefing, kind, subject, results)
     results["study"] = plan.source.data
     getattr(kind, task).remarks(briefing, results)
+
+
+def _loses_control(briefing: Data, results: Data, plan: Plan) -> bool:
+    """The model sizes only for the failures that a layout can survive, but the short form asks for all."""
+    layout, asked = results.get("layout"), plan.study.model_options.get("max_failures") or 0
+    if not layout or not asked:
+        return False
+    rotors = "any one rotor" if asked == 1 else f"any {asked} rotors"
+    if layout["faults_tolerated"] >= asked:
+        briefing["notes"].append(f"The layout, {layout['label']}, is sized to fly on after the loss of {rotors}.")
+        return False
+    mend = f"take the layout {other}" if (other := layout_surviving(asked)) else "ask for fewer failures"
+    message = f"The layout {layout['label']} cannot stay in control after the loss of {rotors}: {mend}."
+    results |= {"status": "infeasible", "message": message}
+    return True
 
 
 def _explain_failure(briefing: Data, results: Data, plan: Plan, progress: Progress) -> None:
@@ -154,10 +173,9 @@ def _brief_flight(briefing: Data, kind: VehicleKind, subject: Subject, results: 
     bands, curves = bands_and_curves(subject, results, [each.name for each in shown], assumed, aboard)
     figures = _figures([*shown, *(each for each in kind.fly.figures if each not in shown)], bands, results)
     if briefing["risks"] and (risk := briefing["risks"][0])["pf"] is not None:
-        low, high = (1 - end for end in reversed(risk["interval"])) if risk["interval"] else (None, None)
         chance = {"name": "finishing", "label": "Chance of finishing", "value": 1 - risk["pf"], "shown_in": "%"}
         remark = "with the reserve untouched" + f", at {speed:.3g} m/s" * bool(value_in(results, "data:mission:range"))
-        figures.append({**chance, "low": low, "high": high, "remark": remark})
+        figures.append({**chance, "remark": remark})
     briefing |= {"figures": figures, **curves}
     if assumed:
         briefing["notes"].append("The bands leave out the assumed scatter, which counts only in a mission's risks.")

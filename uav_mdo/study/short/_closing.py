@@ -3,6 +3,8 @@
 from dataclasses import replace
 from math import floor, log10
 
+import numpy as np
+
 from uav_mdo.evaluation import convert, si_quantity
 from uav_mdo.study._notices import notices
 from uav_mdo.study._progress import Progress
@@ -10,41 +12,55 @@ from uav_mdo.study._solving import solve
 from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.short._kind import Data, Shown
 
+_PAYLOAD = Shown("data:mission:payload", "Payload", "kg")
 _EASED = (
     Shown("data:mission:range", "Range", "km"),
     Shown("data:mission:hover:duration", "Hover time", "min"),
-    Shown("data:mission:payload", "Payload", "kg"),
+    _PAYLOAD,
 )
+_TOGETHER = "together with the others"
 _STEP_BACK = 0.95  # the very edge is found by FORM alone, and sampling may ask for a little more
 
 
 def would_close(plan: Plan, progress: Progress) -> list[Data] | None:
-    """Each with the rest of the mission, and the targets, as they are. None if the mission itself closes."""
+    """Each with the rest of the mission, and the targets, as they are. None if the mission itself closes.
+
+    If none will do alone, the flight is cut to a quarter, and the payload is that which then closes.
+    """
+    asked = {
+        eased: plan.values.get(eased.name, variable.value).item()
+        for eased in _EASED
+        if (variable := plan.models.main.variables.get(eased.name)) and eased.name not in plan.design_names
+    }
     found = []
-    for eased in _EASED:
-        variable = plan.models.main.variables.get(eased.name)
-        if variable is None or eased.name in plan.design_names:
-            continue
-        asked = plan.values.get(eased.name, variable.value).item()
+    for eased in filter(asked.get, asked):
         progress.stage(f"Finding the {eased.label.lower()} that would close")
-        most = _greatest(plan, eased.name, asked) if asked > 0 else 0.0
-        if most > 1e-3 * asked:
-            shown = _rounded_down(_STEP_BACK * float(convert(most, variable.units, eased.shown_in)))
-            quantity = si_quantity(shown, eased.shown_in)
-            found.append({"name": eased.name, "label": eased.label, "shown_in": eased.shown_in, **quantity})
-            if most >= asked * (1 - 1e-6):
+        if most := _greatest(plan, eased.name, asked[eased]):
+            if most >= asked[eased] * (1 - 1e-6):
                 return None
-    return found
+            found.append(_entry(eased, _STEP_BACK * most, plan))
+    if found or not asked.get(_PAYLOAD):
+        return found
+    shorter = {eased: amount / 4 for eased, amount in asked.items() if eased != _PAYLOAD and amount}
+    values = {**plan.values, **{eased.name: np.array([amount]) for eased, amount in shorter.items()}}
+    most = _greatest(replace(plan, values=values), _PAYLOAD.name, asked[_PAYLOAD])
+    together = {**shorter, _PAYLOAD: _STEP_BACK * most} if most else {}
+    return [{**_entry(eased, amount, plan), "remark": _TOGETHER} for eased, amount in together.items()]
 
 
 def closing_sentence(found: list[Data]) -> str:
     if not found:
-        return "Less range, hover or payload alone would not close it: ease two of them, the target or the span."
+        return "Nor does a much shorter flight with less payload close: ease the target, the span or the conditions."
     ways = [
         f"a {each['label'].lower()} of {convert(each['value'], each['units'], each['shown_in']):g} {each['shown_in']}"
         for each in found
     ]
-    return f"It would close with {', or with '.join(ways)}."
+    return f"It would close with {(' and ' if found[0].get('remark') == _TOGETHER else ', or with ').join(ways)}."
+
+
+def _entry(eased: Shown, amount: float, plan: Plan) -> Data:
+    shown = _rounded_down(float(convert(amount, plan.models.variables[eased.name].units, eased.shown_in)))
+    return {"name": eased.name, "label": eased.label, "shown_in": eased.shown_in, **si_quantity(shown, eased.shown_in)}
 
 
 def _greatest(plan: Plan, name: str, asked: float) -> float:
@@ -57,7 +73,8 @@ def _greatest(plan: Plan, name: str, asked: float) -> float:
             replace(plan, study=study, design=design, values={**plan.values, name: start}), Progress()
         )
     problem.cleanup()
-    return float(solution.design[name]) if solution.status in ("optimal", "unverified") else 0.0
+    most = float(solution.design[name]) if solution.status in ("optimal", "unverified") else 0.0
+    return most if most > 1e-3 * asked else 0.0
 
 
 def _rounded_down(value: float) -> float:

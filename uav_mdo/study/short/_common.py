@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from uav_mdo.safety import fault_tolerance
 from uav_mdo.study.schema._short import Size
 from uav_mdo.study.short._amounts import written
 from uav_mdo.study.short._kind import Amounts, Data, Hazard, Shown, value_in
@@ -24,7 +25,7 @@ SHARED_INPUTS = {
 MISSION = (
     Shown("data:mission:range", "Mission: range", "km", optional=True),
     Shown("data:mission:hover:duration", "Mission: hover", "min", optional=True),
-    Shown("data:battery:reserve", "Reserve left on landing", "%"),
+    Shown("data:battery:reserve", "Reserve", "%"),
 )
 
 
@@ -33,8 +34,15 @@ def mission_legs(amounts: Amounts) -> list[Data]:
     return [{"type": kind, size: written(key, amounts[key])} for key, (kind, size) in legs.items() if amounts.get(key)]
 
 
+def layout_surviving(failures: int, first: str = "quad") -> str | None:
+    """The usual layout of fewest rotors that stays in control whichever of them fail."""
+    layouts = (first, "coaxial_quad", "octo", "coaxial_hexa") if failures <= 4 else ()
+    return next((each for each in layouts if fault_tolerance(each, failures).faults_tolerated == failures), None)
+
+
 def rotor_options(form: Size, usual_layout: str) -> Data:
-    options = {"layout": form.layout or usual_layout, "max_failures": form.failures or 0}
+    layout = form.layout or (form.failures and layout_surviving(form.failures, usual_layout)) or usual_layout
+    options = {"layout": layout, "max_failures": form.failures or 0}
     if form.failures:  # the model's spare batteries weigh nothing by default, so they must not count towards safety
         options["redundancy"] = {"batteries": 1}
     return options
@@ -44,7 +52,7 @@ def targets(form: Size, others: Mapping[str, float] | None = None) -> Data:
     """The keys that make a sizing reliable. `others` holds the pf of margins other than the energy's."""
     pfs = {EARLY_LANDING.name: form.pf or DEFAULT_PF, **(others or {})}
     limits = {name: {"lower": 0, "pf": pf} for name, pf in pfs.items()}
-    return {} if form.deterministic else {"limits": limits, "verify_confidence": 0.95}
+    return {} if form.deterministic else {"limits": limits}
 
 
 def with_mission(study: Data, amounts: Amounts) -> Data:
