@@ -1,66 +1,46 @@
 """Results as a reviewer reads them: each of our variables by its label, and in the trade's units."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from uav_mdo.report._words import Results, TradeUnits, labelled
 
-_AS_STORED = {
-    "study",
-    "labels",
-    "briefing",
-    "vehicle",
-    "versions",
-    "title",
-    "warnings",
-    "fit",
-    "ranking",
-    "crossover",
-    "layout",
-}
-_NAME = re.compile(r"(')?([\w.]+:[\w:]*\w)(?(1)')")
+Labels = Mapping[str, str]
+_AS_STORED = {"study", "labels", "briefing", "vehicle", "versions", "title", "warnings", "fit", "ranking", "layout"}
+_NAME = re.compile(r"(?<![\w.])(')?([\w.]+:[\w:]*\w)(?(1)')")
 
 
 def for_reading(results: Results) -> dict[str, Any]:
-    """A copy that is equal to `results` but for its messages. A name with no label stays as the user wrote it."""
-    labels = results.get("labels") or {}
-
-    def copied(data: Any, *, is_ours: bool = False, key: str = "") -> Any:
-        if isinstance(data, list):
-            return data if data and isinstance(data[0], float) else [copied(each) for each in data]
-        if isinstance(data, str):
-            if key == "message":
-                return _NAME.sub(
-                    lambda found: f"{labels[found[2]]} ({found[2]})" if found[2] in labels else found[0], data
-                )
-            return TradeUnits(data) if is_ours and key == "units" else named(data, results)
-        if not isinstance(data, dict):
-            return data
-        is_ours = is_ours or (isinstance(data.get("name"), str) and data["name"] in labels)
-        return {
-            named(each, results): value
-            if each in _AS_STORED
-            else copied(value, is_ours=is_ours if each == "units" else each in labels, key=each)
-            for each, value in data.items()
-        }
-
-    if not labels:
-        return dict(results)
-    readable = copied(dict(results))
-    for analysis, stored in zip(readable["analyses"], results["analyses"], strict=True):
-        analysis["result"] = _renamed(stored["result"], results)  # its tables give their units once, in a heading
-    return readable
+    """Equal to `results` but for its messages. A name with no label stays as the user wrote it."""
+    return readable(dict(results), results["labels"]) if results.get("labels") else dict(results)
 
 
 def named(name: str, results: Results) -> str:
     """`name`, printing as its label if it has one."""
-    label = results["labels"].get(name.removeprefix("constraint:"))
-    return labelled(name, label) if label else name
+    return readable(name, results["labels"])
 
 
-def _renamed(data: Any, results: Results) -> Any:
-    if isinstance(data, dict):
-        return {named(key, results): _renamed(value, results) for key, value in data.items()}
+def readable(data: Any, labels: Labels, *, is_ours: bool = False, converts: bool = True) -> Any:
+    """`is_ours` if `data` is the entry of a labelled variable. Its units change only where the walk `converts`."""
     if isinstance(data, list):
-        return [_renamed(each, results) for each in data]
-    return named(data, results) if isinstance(data, str) else data
+        is_numbers = data and isinstance(data[0], float)
+        return data if is_numbers else [readable(each, labels, converts=converts) for each in data]
+    if isinstance(data, str):
+        label = labels.get(data.removeprefix("constraint:"))
+        return labelled(data, label) if label else data
+    if not isinstance(data, dict):
+        return data
+    is_ours = is_ours or (isinstance(data.get("name"), str) and data["name"] in labels)
+    copy = {}
+    for key, value in data.items():
+        if key == "units" and isinstance(value, str) and is_ours and converts:
+            value = TradeUnits(value)
+        elif key == "message" and isinstance(value, str):
+            value = _NAME.sub(lambda name: f"{labels[name[2]]} ({name[2]})" if name[2] in labels else name[0], value)
+        elif key not in _AS_STORED:
+            # An analysis gives its units once, in a heading above bare numbers.
+            is_labelled = key.removeprefix("constraint:") in labels
+            value = readable(value, labels, is_ours=is_labelled, converts=converts and key != "result")
+        copy[readable(key, labels)] = value
+    return copy

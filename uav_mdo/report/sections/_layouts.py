@@ -5,7 +5,8 @@ from functools import partial
 from uav_mdo.report._blocks import Block, Cell, Fold, Heading, Picture, Table, Text
 from uav_mdo.report._candidates import CAVEAT, figure_cells, footnotes, other_objective, outcome_tone
 from uav_mdo.report._kinds import EQUAL_FOOTING, crossover_rows, has_kinds
-from uav_mdo.report._words import Results, amount, number
+from uav_mdo.report._reading import readable
+from uav_mdo.report._words import Results, number, quantity
 from uav_mdo.report.figures._crossover import draw_crossover
 from uav_mdo.report.figures._layouts import draw_layout, draw_ranking
 from uav_mdo.report.sections._data import data_blocks
@@ -49,7 +50,9 @@ def layout_blocks(results: Results) -> list[Block]:
         coaxial = " Rings within rings are rotors on one arm." if len(set(layout.positions)) < len(layout.spins) else ""
         blocks.append(Picture(partial(draw_layout, layout), f"{layout.label}, from above, {scale}.{coaxial}"))
     if sized := {name: each for name, each in named.items() if each.design}:
-        blocks.append(Fold("Each layout's design and mass", [Table(["", *sized], _design_rows(list(sized.values())))]))
+        blocks.append(
+            Fold("Each layout's design and mass", [Table(["", *sized], _design_rows(list(sized.values()), results))])
+        )
     if stopped := [Text(f"{name}: {each.message}") for name, each in named.items() if each.message and not each.design]:
         blocks.append(Fold("Where each failed search stopped", stopped))
     if others := {name: each.model_extra for name, each in named.items() if each.model_extra}:
@@ -83,9 +86,10 @@ def _row(name: str, each: Candidate, has_objective: bool, is_ranked: bool) -> li
     return [name, verdict, *figure_cells(each), objective]
 
 
-def _design_rows(sized: list[Candidate]) -> list[list[str]]:
-    columns = [{**each.design, **each.mass_breakdown} for each in sized]
+def _design_rows(sized: list[Candidate], results: Results) -> list[list[str]]:
+    stored = [each.model_dump(include={"design", "mass_breakdown"}) for each in sized]
+    columns = [readable(each["design"] | each["mass_breakdown"], results["labels"]) for each in stored]
     return [
-        [name, *(amount(column[name].value, column[name].units) if name in column else "" for column in columns)]
+        [name, *(quantity(column.get(name)) for column in columns)]
         for name in dict.fromkeys(name for column in columns for name in column)
     ]

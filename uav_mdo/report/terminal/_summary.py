@@ -6,7 +6,7 @@ from typing import Any
 from uav_mdo.report._facts import savings_from_tests, swept, weighing_parts
 from uav_mdo.report._mass_band import band_of, mass_band_text, objective_band
 from uav_mdo.report._reading import for_reading
-from uav_mdo.report._words import Results, amount, labelled, trade_scale, unit, variable_of
+from uav_mdo.report._words import Results, TradeUnits, amount, floats, labelled, trade_scale, unit, variable_of
 from uav_mdo.report.terminal._analysis import terminal_parts
 from uav_mdo.report.terminal._briefing import briefing_parts
 from uav_mdo.report.terminal._comparison import comparison_parts
@@ -104,10 +104,15 @@ def _in_units(name: str, units: str | None, *values: Any) -> list[Any]:
 
 def _mass_rows(results: Results) -> list[list[Any]]:
     other = _deterministic(results)["mass_breakdown"]
-    parts = weighing_parts(results).items()
-    rows = [
-        [name, *_in_units(name, part["units"], part["value"], other.get(name, {}).get("value"))] for name, part in parts
-    ]
+    parts = weighing_parts(results)
+    size, units = trade_scale([part["value"] for part in parts.values()], TradeUnits("kg"))
+    rows = []
+    for name in sorted(parts, key=lambda name: -floats(parts[name]["value"]).sum()):
+        values = [parts[name]["value"], other.get(name, {}).get("value")]
+        if variable_of(name):  # one unit for the whole table
+            rows.append([name, *(each and float(f"{each / size:.4g}") for each in values), units])
+        else:
+            rows.append([name, *values, parts[name]["units"]])
     return [["mass", "value", "deterministic", "units"], *rows]
 
 
