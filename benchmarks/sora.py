@@ -1,22 +1,23 @@
-"""SORA's model runs on five standard problems, their growth with size, and its time against FORM nested in SLSQP."""
+"""SORA's model runs on five standard problems, their growth with size, and its time, each against a peer."""
 
 import sys
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import openmdao.api as om
-import openturns as ot
-from _measure import Scorecard, best_seconds
-from scipy.optimize import minimize
+from _measure import Scorecard
 
 import uav_mdo as um
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
+from _design_peers import SharedRuns, nested_openturns, plain_sora
+
 from problems import quadrotor_sora
 from problems.rbdo_benchmarks import BENCHMARKS, build
 
-# Runs of plain SORA: SLSQP for both the design step and the searches, each search started where the last ended.
-PLAIN_SORA = dict(zip(BENCHMARKS, (74, 49, 26, 90, 119), strict=True))
+YOUN_CHOI = BENCHMARKS["Youn-Choi"]
 
 
 def solve(prob: om.Problem) -> um.Solution:
@@ -25,52 +26,13 @@ def solve(prob: om.Problem) -> um.Solution:
     return prob.driver.solution
 
 
-def youn_choi() -> om.Problem:
-    prob = build(BENCHMARKS["Youn-Choi"], verify="off")
+def set_up(prob: om.Problem) -> om.Problem:
     prob.final_setup()
     return prob
 
 
-def nested_openturns(prob: om.Problem) -> float:
-    """OpenTURNS' FORM inside SLSQP, with OpenMDAO's derivatives and exact sensitivities of beta."""
-
-    def margin(name: str) -> ot.Function:
-        def value(x: list[float]) -> list[float]:
-            prob.set_val("x1", x[0])
-            prob.set_val("x2", x[1])
-            prob.run_model()
-            return [prob.get_val(name)[0]]
-
-        def gradient(x: list[float]) -> np.ndarray:
-            value(x)
-            return prob.compute_totals([name], ["x1", "x2"], return_format="array").T
-
-        return ot.PythonFunction(2, 1, value, gradient=gradient)
-
-    margins, known = [margin(name) for name in ("g1", "g2", "g3")], {}
-
-    def indices(design: np.ndarray) -> np.ndarray:
-        """A row for each limit: beta, and its gradient in the design."""
-        if design.tobytes() not in known:
-            rows = []
-            for function in margins:
-                inputs = ot.RandomVector(ot.Normal(design, [0.3, 0.3]))
-                solver = ot.AbdoRackwitz()
-                solver.setStartingPoint(design)
-                form = ot.FORM(solver, ot.ThresholdEvent(ot.CompositeRandomVector(function, inputs), ot.Less(), 0.0))
-                form.run()
-                u, beta = (
-                    np.array(form.getResult().getStandardSpaceDesignPoint()),
-                    form.getResult().getGeneralisedReliabilityIndex(),
-                )
-                rows.append([beta, *(-u / beta / 0.3)])
-            known[design.tobytes()] = np.array(rows)
-        return known[design.tobytes()]
-
-    constraint = {"type": "ineq", "fun": lambda d: indices(d)[:, 0] - 3, "jac": lambda d: indices(d)[:, 1:]}
-    best = minimize(np.sum, [5.0, 5.0], jac=np.ones_like, method="SLSQP", bounds=[(0, 10)] * 2, constraints=constraint)
-    assert abs(best.fun / 6.72566 - 1) < 1e-4, best
-    return best.fun
+def youn_choi() -> om.Problem:
+    return set_up(build(YOUN_CHOI, verify="off"))
 
 
 class Members(om.ExplicitComponent):
@@ -111,29 +73,50 @@ def members(loads: int, count: int) -> om.Problem:
     return prob
 
 
-def timed_solves(make, work, repeats: int = 7) -> float:
-    """Set-up is left out on both sides."""
-    problems = [make() for _ in range(repeats)]
-    return best_seconds(lambda: work(problems.pop()), repeats)
+def processor_seconds(make: Callable[[], om.Problem], *works: Callable, repeats: int = 7) -> np.ndarray:
+    """The least time of each piece of work on a fresh problem, set-up left out. They take turns."""
+    times = np.empty((repeats, len(works)))
+    for repeat, number in np.ndindex(times.shape):
+        prob, start = make(), time.process_time()
+        works[number](prob)
+        times[repeat, number] = time.process_time() - start
+    return times.min(axis=0)
+
+
+def compare_runs(card: Scorecard) -> None:
+    ours, theirs = 0, 0
+    for name, benchmark in BENCHMARKS.items():
+        solution, peer = solve(build(benchmark, verify="off")), SharedRuns(set_up(build(benchmark)), benchmark)
+        assert abs(plain_sora(peer, benchmark) / solution.objective - 1) < 1e-4, name
+        card.show(f"{name}, verify off, against plain SORA", solution.calls, "runs", at_most=peer.runs)
+        ours, theirs = ours + solution.calls, theirs + peer.runs
+    card.show(f"all five ({ours}), over plain SORA's ({theirs})", ours / theirs, at_most=0.7)
+
+
+def compare_times(card: Scorecard) -> None:
+    def nested(prob: om.Problem) -> int:
+        peer = SharedRuns(prob, YOUN_CHOI)
+        assert abs(nested_openturns(peer, YOUN_CHOI, std=0.3) / 6.72566 - 1) < 1e-4
+        return peer.runs
+
+    ours, theirs = processor_seconds(youn_choi, solve, nested)
+    card.show("Youn-Choi solve, processor time", 1e3 * ours, "ms")
+    card.show("OpenTURNS' FORM nested in SLSQP", nested(youn_choi()), "runs")
+    card.show("its processor time over ours", theirs / ours, "times", at_least=10)
 
 
 def main() -> None:
     card = Scorecard("SORA")
-    runs = {name: solve(build(benchmark, verify="off")).calls for name, benchmark in BENCHMARKS.items()}
-    for name, count in runs.items():
-        card.show(f"{name}, verify off", count, "runs", at_most=PLAIN_SORA[name])
-    card.show("all five, over plain SORA's", sum(runs.values()) / sum(PLAIN_SORA.values()), at_most=0.7)
-
-    ours, theirs = timed_solves(youn_choi, solve), timed_solves(youn_choi, nested_openturns)
-    card.show("Youn-Choi solve", 1e3 * ours, "ms")
-    card.show("OpenTURNS' FORM nested in SLSQP, over ours", theirs / ours, "times", at_least=8)
-    quadrotor = timed_solves(lambda: quadrotor_sora.build(um.SORADriver()), solve)
-    card.show("quadrotor solve, sampling included", quadrotor, "s", at_most=0.5)
+    compare_runs(card)
+    compare_times(card)
+    [quadrotor] = processor_seconds(lambda: quadrotor_sora.build(um.SORADriver()), solve, repeats=3)
+    card.show("quadrotor solve, sampling included, processor time", quadrotor, "s", at_most=0.5)
 
     few, many = (solve(members(loads, 3)).calls for loads in (10, 100))
     card.show(f"runs with 100 random inputs ({many}) over those with 10 ({few})", many / few, at_most=2)
     largest = members(1000, 100)
-    card.show("1,000 random inputs and 100 limits", best_seconds(lambda: solve(largest), 1), "s")
+    [seconds] = processor_seconds(lambda: largest, solve, repeats=1)
+    card.show("1,000 random inputs and 100 limits, processor time", seconds, "s")
     card.show("1,000 random inputs and 100 limits", largest.driver.solution.calls, "runs")
     card.finish()
 
