@@ -1,7 +1,5 @@
 """Two other ways to solve a design problem, each written with care: plain SORA, and OpenTURNS' FORM inside SLSQP."""
 
-from collections.abc import Callable
-
 import numpy as np
 import openmdao.api as om
 import openturns as ot
