@@ -19,6 +19,7 @@ METHOD_NAMES = {
     "importance": "importance sampling",
     "directional": "directional sampling",
     "subset": "subset simulation",
+    "frugal": "line sampling",
     "separable": "separable Monte Carlo",
     "active": "active learning",
 }
