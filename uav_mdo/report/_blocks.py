@@ -37,14 +37,18 @@ class Cell:
 
 @dataclass(frozen=True)
 class Table:
-    """The first column and those headed as in `words` are text; the others are figures. Empty columns are dropped."""
+    """The first column and those headed as in `words` are text; the others are figures. Empty columns are dropped.
+
+    A row of one cell heads the rows below it.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[str | Cell]]
     words: Sequence[str] = ()
 
     def columns(self) -> list[int]:
-        return [k for k in range(len(self.header)) if any(row[k] not in ("", Cell("")) for row in self.rows)]
+        full = [row for row in self.rows if len(row) == len(self.header)]
+        return [k for k in range(len(self.header)) if any(row[k] not in ("", Cell("")) for row in full)]
 
 
 @dataclass(frozen=True)

@@ -48,11 +48,11 @@ def chance(pf: float | None, interval: list[float | None] | None = None) -> str:
     if pf == 0 and interval and interval[1]:
         return f"under {chance(interval[1])}"
     if pf < 1e-9:
-        return "under 1\u00a0in\u00a01e9"
+        return "under 1\u00a0in\u00a01\u00a0billion"
     if pf >= 0.1:
         return f"{number(100 * pf, 2 if pf < 0.99 else 4)}\u00a0%"
     odds = float(f"{1 / pf:.2g}")
-    return f"1\u00a0in\u00a0{odds:,g}" if odds < 1e6 else f"1\u00a0in\u00a0{number(odds, 2)}"
+    return f"1\u00a0in\u00a0{odds:,g}" if odds < 1e6 else f"1\u00a0in\u00a0{odds / 1e6:,g}\u00a0million"
 
 
 def risk_cells(risk: Results) -> list[str]:
@@ -89,7 +89,7 @@ def risk_note(risk: Results) -> str:
     if risk["pf"] is None:
         return ""
     interval = " to ".join(map(probability, risk.get("interval") or ()))
-    return f"95\u00a0% interval: {interval}" if interval else f"pf {probability(risk['pf'])}"
+    return f"{interval} (95\u00a0%)" if interval else f"pf {probability(risk['pf'])}"
 
 
 def spread_text(entry: Results) -> str:

@@ -7,7 +7,19 @@ from typing import Any
 from uav_mdo.report._words import Results, TradeUnits, labelled
 
 Labels = Mapping[str, str]
-_AS_STORED = {"study", "labels", "briefing", "vehicle", "versions", "title", "warnings", "fit", "ranking", "layout"}
+_AS_STORED = {
+    "study",
+    "labels",
+    "briefing",
+    "vehicle",
+    "versions",
+    "title",
+    "warnings",
+    "fit",
+    "ranking",
+    "crossover",
+    "layout",
+}
 _NAME = re.compile(r"(?<![\w.])(')?([\w.]+:[\w:]*\w)(?(1)')")
 
 

@@ -33,3 +33,13 @@ def test_size_fits_80_columns_and_ends_with_what_to_buy():
 def test_a_mass_with_no_upper_end_may_not_close():
     rows = printed({**SIZE, "figures": [figure("Take-off mass", 12.0, 7.5, None, "kg", "kg")]})
     assert ["Take-off mass", "12 kg", "7.5 kg upwards; may not close"] in rows
+
+
+def test_a_risk_above_its_target_says_whether_that_is_noise():
+    def remark(pf, interval):
+        risk = {"name": "a", "label": "Early landing", "pf": pf, "interval": interval, "target_pf": 0.01}
+        return next(row[0] for row in printed({**SIZE, "risks": [risk]}) if row[0].startswith("Early landing:"))
+
+    assert "to within sampling error" in remark(0.0103, [0.0099, 0.0107])
+    assert "may be sampling error" in remark(0.0107, [0.0103, 0.0111])
+    assert "missed" in remark(0.02, [0.019, 0.021])

@@ -59,7 +59,7 @@ def uncertainty_blocks(results: Results) -> list[Block]:
         return []
     rows: list[list[str | Cell]] = []
     for kind, group in by_kind(results["briefing"]).items():
-        rows.append([Cell(kind, tone="strong"), "", ""])
+        rows.append([kind])
         rows += [[labelled(each["name"], each["label"]), spread_text(each), each["evidence"]] for each in group]
     return [Table(["Input", "Standard deviation", "Evidence"], rows, ["Evidence"]), Text(_KINDS_APART, "faint")]
 

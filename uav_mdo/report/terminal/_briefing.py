@@ -32,7 +32,7 @@ def briefing_parts(results: Results) -> Iterator[Part]:
     yield from _remarks([{**each, "remark": risk_remark(each)} for each in risks])
     if groups := by_kind(briefing):
         yield Line("")
-        yield Line("Uncertainty counted, as standard deviations", "bold")
+        yield Line("What is uncertain, as standard deviations", "bold")
     for title, group in groups.items():
         spreads = [f"{each['label'][:1].lower()}{each['label'][1:]} {spread_text(each)}" for each in group]
         yield from wrapped(f"{title}: {listed(spreads, len(spreads))}.", indent="  ")
