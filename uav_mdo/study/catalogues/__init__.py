@@ -1,0 +1,1 @@
+"""A user's catalogues of real parts, read and checked."""

@@ -1,0 +1,1 @@
+"""The choice of real parts from a user's catalogues."""

@@ -1,0 +1,1 @@
+"""A multirotor of the fleet calibration that is built from real parts."""
