@@ -24,9 +24,9 @@ _BRANCH = np.dtype([("nodes", np.int32, len(KINDS)), ("mass", float), ("score", 
 # How much a factor on each figure matters, against one on the vehicle's mass or price. This moves only the speed.
 _WEIGHTS = {
     "propeller": {},
-    "motor": {"kv": 0.2, "copper": 0.03, "peak": 0.1},
+    "motor": {"kv": 0.1, "copper": 0.02, "peak": 0.1},
     "controller": {"current": 0.02},
-    "pack": {"energy": 0.4, "power": 0.03},
+    "pack": {"energy": 1.0, "power": 0.03},
 }
 
 
