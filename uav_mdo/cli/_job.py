@@ -65,6 +65,7 @@ def _check_folder(folder: Path, plan: "Plan", store: Path | None) -> None:
 
     read = filter(None, [plan.study.input_file, *(fit["file"] for fit in plan.fits.values())])
     kept = [named_path(plan.source.folder, file) for file in read]
+    kept += plan.parts.files if plan.parts else []
     if store is not None:
         store, place = store.resolve(), folder.resolve()
         if place.is_relative_to(store) or (store.parent == place and store.name.lower() in (RESULTS, REPORT)):

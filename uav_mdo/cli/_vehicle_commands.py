@@ -8,7 +8,7 @@ import typer
 from uav_mdo.cli._job import AsJson, Assignments, Job, Out, finish
 from uav_mdo.files import printable
 
-_NOT_IN_THE_STUDY = ("out", "assignments", "as_json", "save")
+_NOT_IN_THE_STUDY = ("out", "assignments", "as_json", "save", "lightest")
 
 
 def _flag(metavar: str, words: str) -> Any:
@@ -43,6 +43,8 @@ def size(
     ] = None,
     max_span: Annotated[str | None, _flag("1.2m", "The greatest span, over the propeller tips or of the wing.")] = None,
     propeller: Annotated[str | None, _flag("18in", "A diameter to keep; with its pitch, 18x6in.")] = None,
+    parts: Annotated[str | None, _flag("PATH", "A folder or workbook of catalogues to choose parts from.")] = None,
+    lightest: Annotated[bool, typer.Option("--lightest", help="Choose the parts by mass, not by price.")] = False,
     speed: Speed = None,
     cells: Cells = None,
     health: Health = None,
@@ -57,6 +59,8 @@ def size(
     as_json: AsJson = False,
 ) -> None:
     """Size a reliable vehicle for a mission, and say what to buy."""
+    if lightest and parts is None:
+        raise typer.BadParameter("it chooses among real parts: give --parts too", param_hint="--lightest")
     _run("size", locals())
 
 
@@ -97,7 +101,12 @@ def _run(task: str, arguments: dict[str, Any]) -> None:
     from uav_mdo.study import source_of_flags
 
     flags = {"range" if key == "distance" else key: arguments[key] for key in arguments if key not in _NOT_IN_THE_STUDY}
-    source, save = source_of_flags(task, flags), arguments["save"]
+    save, catalogue = arguments["save"], flags.get("parts")
+    if catalogue is not None:  # a saved study finds its files from its own folder
+        is_elsewhere = save is not None and save.parent.resolve() != Path.cwd().resolve()
+        catalogue = str(Path(catalogue).absolute()) if is_elsewhere else catalogue
+        flags["parts"] = {"catalogue": catalogue, "minimize": "mass"} if arguments["lightest"] else catalogue
+    source = source_of_flags(task, flags)
     with Job(source, arguments["out"], arguments["assignments"]).started() as (plan, progress, _, folder):
         from uav_mdo.study import expanded, run_plan, study_text
 

@@ -9,6 +9,7 @@ from ._fastoad_xml import as_comment as as_comment
 from ._fastoad_xml import is_xml_name as is_xml_name
 from ._fastoad_xml import read_elements as read_elements
 from ._fastoad_xml import xml_file as xml_file
+from ._rows import sheet_names as sheet_names
 from ._table import Table as Table
 from ._table import read_table as read_table
 from ._text import check_code_page as check_code_page

@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import islice, repeat
 from pathlib import Path
 from typing import Any
@@ -54,6 +55,15 @@ def read_rows(path: Path, column: str, is_heading: IsHeading, sheet: str | None)
     return rows, delimiter
 
 
+def sheet_names(path: Path) -> list[str]:
+    """Those of a workbook. A text file has none."""
+    content = read_bytes(path, MAX_MEGABYTES)
+    if not content.startswith(b"PK\x03\x04"):
+        return []
+    with _opening(content, path):
+        return list(_sheets(content, stored_values=False))
+
+
 def _delimiter(text: str, path: Path, is_heading: IsHeading) -> str:
     def merit(delimiter: str) -> tuple[int, int]:
         head = [cells for _, cells in islice(_text_rows(text, delimiter, path, strict=False), HEADER_ROWS)]
@@ -93,10 +103,7 @@ def _holds_rows(cells: list[str], delimiter: str) -> bool:
 def _workbook_rows(
     content: bytes, path: Path, column: str, is_heading: IsHeading, sheet: str | None
 ) -> Iterator[TableRow]:
-    try:
-        parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        if sum(part.file_size for part in parts) > MAX_UNPACKED_MEGABYTES * 1e6:
-            raise InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED_MEGABYTES} MB")
+    with _opening(content, path):
         sheets = _sheets(content, stored_values=False)
         if sheet is not None and sheet not in sheets:
             raise InputError(f"{path} has no sheet {quoted(sheet)}; {nearest_hint(sheet, sheets)}")
@@ -108,6 +115,15 @@ def _workbook_rows(
         if len(having) > 1:
             raise InputError(f"{path} has {quoted(column)} on the sheets {', '.join(having)}: choose one with 'sheet'")
         yield from _sheet_rows(sheets[having[0] if having else sheet or next(iter(sheets))], content)
+
+
+@contextmanager
+def _opening(content: bytes, path: Path) -> Iterator[None]:
+    try:
+        parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_MEGABYTES * 1e6:
+            raise InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED_MEGABYTES} MB")
+        yield
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in the zip, XML or cell reader, each in its own way

@@ -1,3 +1,4 @@
+from ._bill import lacking_text as lacking_text
 from ._page import render_report as render_report
 from ._plots import plot_analysis as plot_analysis
 from ._plots import plot_convergence as plot_convergence

@@ -17,7 +17,9 @@ def is_uncertain(results: Results) -> bool:
 
 
 def has_no_design(results: Results) -> bool:
-    return results["kind"] == "design" and results["status"] in ("infeasible", "not_converged")
+    """A study that found no real parts still has its continuous design."""
+    is_unfinished = results["status"] in ("infeasible", "not_converged") and not results.get("parts")
+    return results["kind"] == "design" and is_unfinished
 
 
 def subject(results: Results) -> str:

@@ -33,12 +33,14 @@ from uav_mdo.report.sections._layouts import crossover_blocks, layout_blocks
 from uav_mdo.report.sections._limits import main_limit_blocks
 from uav_mdo.report.sections._mission import mission_blocks
 from uav_mdo.report.sections._overview import drawing, main_figures
+from uav_mdo.report.sections._parts import parts_blocks
 from uav_mdo.report.sections._sensitivity import limit_state_blocks, sensitivity_blocks
 from uav_mdo.report.sections._sweep import sweep_blocks
 from uav_mdo.results import ranking_of
 
 _log = logging.getLogger(__name__)
 _SECTIONS: list[tuple[str, str, Callable[[Results], list[Block]]]] = [
+    ("parts", "Bill of materials", parts_blocks),
     ("buy", "What to buy", shopping_blocks),
     ("performance", "Speed, power and range", performance_blocks),
     ("risks", "Risks", risk_blocks),

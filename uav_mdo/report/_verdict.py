@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from uav_mdo.report._bill import choice_text
 from uav_mdo.report._blocks import Tone
 from uav_mdo.report._briefing import band_name, band_text, figure_text, risk_cells, would_close
 from uav_mdo.report._candidates import outcome_tone
@@ -34,6 +35,8 @@ def verdict(results: Results) -> Verdict:
     if status == "completed" and results["briefing"] and results["briefing"]["figures"] and not _missed(results):
         return _prediction(results["briefing"])
     closing = would_close(results["briefing"]) if results["briefing"] else ""
+    if parts := results.get("parts"):
+        return _real_parts(parts, message)
     stopped = _NOT_TO_BUILD if results["design"] else ""
     if status == "infeasible" and results["kind"] != "design":
         return Verdict("bad", "The given design does not meet its requirements.", [message, *_limit_warnings(results)])
@@ -57,6 +60,15 @@ def _prediction(briefing: Results) -> Verdict:
     risks = [f"{each['label']}: {risk_cells(each)[0]} per flight." for each in briefing["risks"]]
     is_likely = any((each["pf"] or 0) > _LIKELY for each in briefing["risks"])
     return Verdict("caution" if is_likely else "", f"{headline}.", [" ".join(risks)])
+
+
+def _real_parts(parts: Results, message: str) -> Verdict:
+    rest = "But for the bill of materials, this page is of the design with parts made to measure."
+    if not parts["choices"]:
+        return Verdict("bad", "No parts were found that meet the requirements.", [message, rest])
+    held = "sampling confirms every reliability target" if parts["choices"][0]["limits"] else "no target was set"
+    tone: Tone = "good" if parts["complete"] else "caution"
+    return Verdict(tone, f"Parts were found that meet every constraint, and {held}.", [choice_text(parts), rest])
 
 
 def _with(results: Results, *statuses: LimitStatus) -> list[str]:

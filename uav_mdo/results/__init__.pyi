@@ -36,6 +36,7 @@ from ._output_file import is_outcome as is_outcome
 from ._output_file import limit_path as limit_path
 from ._output_file import outcome_rows as outcome_rows
 from ._output_file import output_name as output_name
+from ._parts import rating_text as rating_text
 from ._tables import sweep_label as sweep_label
 from ._tables import with_units as with_units
 from ._vehicle import Mission as Mission

@@ -292,6 +292,45 @@ class Briefing(Entry):
     notes: list[str] = []
 
 
+class Part(Entry):
+    """`mass` (kg) and `price` are those of one. A part with no `name` is from no catalogue, and has only `needs`."""
+
+    kind: str
+    quantity: int
+    in_series: int = 1
+    name: str | None = None
+    file: str | None = None
+    line: int | None = None
+    mass: float
+    price: Number = None
+    figures: dict[str, Quantity] = {}
+    needs: dict[str, Quantity] = {}
+
+
+class Choice(Entry):
+    mass: float
+    price: Number = None
+    span: float
+    hover_throttle: float
+    items: list[Part]
+    limits: dict[str, LimitResult] = {}
+    lacks: list[str] = []
+
+
+class Parts(Entry):
+    """`choices` are best first, and `outputs` those of the best. If there are none, each of `lacking` would do."""
+
+    minimize: Literal["mass", "price"]
+    currency: str = ""
+    combinations: int
+    complete: bool = True
+    choices: list[Choice] = []
+    lacking: list[Choice] = []
+    notes: list[str] = []
+    mass_breakdown: dict[str, Quantity] = {}
+    outputs: dict[str, Quantity] = {}
+
+
 class Results(Entry):
     format: Literal[1]
     kind: str = "design"
@@ -311,6 +350,7 @@ class Results(Entry):
     calls: int = 0
     analyses: list[Analysis] = []
     sweep: Sweep | None = None
+    parts: Parts | None = None
     layout: dict[str, Any] | None = None
     ranking: list[dict[str, Any]] | None = None
     crossover: dict[str, Any] | None = None

@@ -13,6 +13,7 @@ from uav_mdo.results._candidates import Candidate, ranking_of
 from uav_mdo.results._crossover import crossover_of, lead_among
 from uav_mdo.results._format import complete_results
 from uav_mdo.results._limit_rows import limit_table
+from uav_mdo.results._parts import bill_records
 
 Results = Mapping[str, Any]
 Rows = Sequence[Sequence[Any]]
@@ -41,6 +42,7 @@ def _tables(results: Results) -> dict[str, Rows]:
         "history": _records([_cycle(cycle, results) for cycle in results["history"]]),
         "ranking": _records([_candidate(rank, row, results) for rank, row in enumerate(ranking_of(results), 1)]),
         "crossover": _records(list(_crossover(results))),
+        "bill_of_materials": _records(bill_records(results.get("parts"))),
         "sweep": _records([_point(point, results) for point in (results["sweep"] or {"points": []})["points"]]),
     }
     for number, analysis in enumerate(results["analyses"], start=1):

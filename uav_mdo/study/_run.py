@@ -17,6 +17,7 @@ from uav_mdo.study._progress import Progress
 from uav_mdo.study._solving import solve
 from uav_mdo.study.analyses._registry import kind_named, plan_analyses
 from uav_mdo.study.models._loading import load_models
+from uav_mdo.study.parts._choose import add_parts
 from uav_mdo.study.planning._overrides import with_assignments
 from uav_mdo.study.planning._plan import Plan, make_plan
 from uav_mdo.study.record._candidate import candidate_entry, sizing_in
@@ -69,6 +70,8 @@ def run_plan(
             results["layout"] |= judge(sizing, subject_of(plan, problem, progress), results) if judged else {}
         if pictures:
             add_briefing(results, plan, problem, progress)
+        if plan.parts:
+            add_parts(results, plan, problem, progress)
         problem.cleanup()
     for name, law in results.get("random", {}).items():
         law["fit"] = plan.fits.get(name)

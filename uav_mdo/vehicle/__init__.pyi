@@ -21,6 +21,9 @@ from .fleet._uncertainty import fleet_distributions as fleet_distributions
 from .multirotor._groups import MultirotorFlight as MultirotorFlight
 from .multirotor._groups import MultirotorSizing as MultirotorSizing
 from .multirotor._performance import MultirotorPerformance as MultirotorPerformance
+from .parts._built import BuiltFromParts as BuiltFromParts
+from .parts._built import motor_of_mass as motor_of_mass
+from .parts._equation_chain import EquationChain as EquationChain
 from .quadrotor._groups import QuadrotorFlight as QuadrotorFlight
 from .quadrotor._groups import QuadrotorSizing as QuadrotorSizing
 from .safety._mission_risk import BladeFatigue as BladeFatigue

@@ -8,6 +8,7 @@ from uav_mdo.report._mass_band import band_of, mass_band_text, objective_band
 from uav_mdo.report._reading import for_reading
 from uav_mdo.report._words import Results, TradeUnits, amount, floats, labelled, trade_scale, unit, variable_of
 from uav_mdo.report.terminal._analysis import terminal_parts
+from uav_mdo.report.terminal._bill import bill_parts
 from uav_mdo.report.terminal._briefing import briefing_parts
 from uav_mdo.report.terminal._comparison import comparison_parts
 from uav_mdo.report.terminal._limits import limit_summary, short_pf
@@ -16,6 +17,11 @@ from uav_mdo.results import SUCCESSES, crossover_of, sweep_label, with_units
 
 
 def summary_parts(results: Results) -> Iterator[Part]:
+    yield from _outcome_parts(results)
+    yield from bill_parts(results)
+
+
+def _outcome_parts(results: Results) -> Iterator[Part]:
     """A table gives our variables by their labels, and their names below it in small print."""
     for part in _parts(for_reading(results)):
         yield part

@@ -14,6 +14,7 @@ from uav_mdo.files import Location, is_xml_name, quoted
 from uav_mdo.report import listed
 from uav_mdo.results import LARGEST_ARRAY, limit_path, output_name
 from uav_mdo.safety import Layout
+from uav_mdo.study.catalogues._request import PartsRequest, plan_parts
 from uav_mdo.study.models._loading import Models
 from uav_mdo.study.planning._entries import (
     check_bare_units,
@@ -48,6 +49,7 @@ class Plan:
     fits: dict[str, dict[str, Any]] = field(default_factory=dict)
     limits: dict[str, AnyLimit] = field(default_factory=dict)
     analyses: list[Settings] = field(default_factory=list)
+    parts: PartsRequest | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -65,7 +67,7 @@ class Plan:
         ]
 
     def without_analyses(self) -> "Plan":
-        return replace(self, limits={limit.name: limit for limit in self.design_limits}, analyses=[])
+        return replace(self, limits={limit.name: limit for limit in self.design_limits}, analyses=[], parts=None)
 
     def started_from(self, quantities: Mapping[str, Mapping[str, Any]]) -> "Plan":
         """With the design variables at the values that `inputs` of results.json gives them."""
@@ -106,6 +108,8 @@ def make_plan(source: Source, models: Models, plan_analyses: Callable[[Plan], No
     _check_output_file(plan)
     if plan.optimizes:
         _check_design(plan)
+    plan.parts = plan_parts(source, study, models)
+    plan.warnings += plan.parts.notices if plan.parts else []
     return plan
 
 

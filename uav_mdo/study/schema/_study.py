@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from uav_mdo.study.schema._laws import BARE_UNITS, RandomInput
+from uav_mdo.study.schema._parts import Parts
 from uav_mdo.study.schema._section import Amount, Count, Indices, Number, Section, Seed, Units, validated
 from uav_mdo.study.schema._short import Fly, Size
 from uav_mdo.study.schema._source import Source
@@ -117,6 +118,7 @@ class Study(Section):
     limits: dict[str, Limit] = Field({})
     flight_time: str = Field("data:mission:flight_time", description="The variable that pf_per_hour is counted on.")
     compare: Comparison = Field(default_factory=Comparison.model_construct, description="For `uav-mdo compare`.")
+    parts: Parts | None = Field(None, description="Catalogues to choose a multirotor's real parts from.")
     analyses: list[Any] = Field([], max_length=100)
     verify: Literal["correct", "check", "off"] = Field("correct", description="What sampling does about the design.")
     verify_method: str | None = Field(None, description="The sampler of the check: any of those of `assess`.")

@@ -19,7 +19,8 @@ def source_of_flags(task: str, flags: Mapping[str, Any]) -> Source:
     """`flags` holds each by its key in the short form; those that are None were not given."""
     given = {key: value for key, value in flags.items() if value is not None}
     origins: dict[Any, str] = {(task, key): f"--{key.replace('_', '-')}" for key in given}
-    return Source(task, Path(), {"format": 1, task: given}, "", origins)
+    beside = {"parts": given.pop("parts")} if "parts" in given else {}  # a key of any study
+    return Source(task, Path(), {"format": 1, task: given, **beside}, "", {**origins, ("parts",): "--parts"})
 
 
 def study_text(short: Mapping[str, Any], defaults: Mapping[str, Any], run: Mapping[str, Any]) -> str:
