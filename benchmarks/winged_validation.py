@@ -52,11 +52,12 @@ def endurance(aircraft):
     return problem.get_val("data:performance:flight_time", "min").item()
 
 
-def _sizing(aircraft):
+def _sizing(aircraft, **options):
     legs = [{"type": "loiter", "duration": 60 * aircraft["endurance"]}]
     if not aircraft["lifts"]:
-        return um.FixedWingSizing(legs=legs)
-    return um.LiftCruiseSizing(layout="quad", max_failures=0, legs=[*legs, {"type": "hover", "duration": 30}])
+        return um.FixedWingSizing(legs=legs, **options)
+    legs.append({"type": "hover", "duration": 30})
+    return um.LiftCruiseSizing(layout="quad", max_failures=0, legs=legs, **options)
 
 
 def _as_built(aircraft, mass):
@@ -90,13 +91,36 @@ def free_sizing(aircraft):
     return sizing.mass_band() if problem.run_driver().success else None
 
 
+def fleet_sizing(aircraft):
+    """The same with the fleet's pack, as `uav-mdo size --deterministic` has it: the real pack's mass is not given."""
+    sizing = _sizing(aircraft, calibration="fleet")
+    sizing.add_design_problem(fixed=["data:mission:cruise_speed"])
+    given = {
+        "mission:payload": aircraft["payload"],
+        "mission:cruise_speed": aircraft["speed"],
+        "battery:reserve": RESERVE,
+    }
+    problem = _problem(sizing, given, um.SORADriver())
+    return sizing.mass_band() if problem.run_driver().success else None
+
+
+def _band(band):
+    return f"{band.low:.3g} to {band.high:.3g}" if np.isfinite(band.high) else f"{band.low:.3g} upwards"
+
+
+def _fleet_cell(aircraft):
+    band = fleet_sizing(aircraft)
+    return "does not close" if band is None else f"{_against(band.mass, aircraft['flown'])}; {_band(band)}"
+
+
 def _against(predicted, published):
     return f"{predicted:.3g} / {published:.3g} ({100 * (predicted / published - 1):+.0f} %)"
 
 
 def main():
-    print("| aircraft (all fitted) | endurance, min | dry mass, kg | take-off mass, kg | its 90 % band, kg | growth |")
-    print("| --- " * 6 + "|")
+    header = "aircraft (all fitted) | endurance, min | dry mass, kg | take-off mass, kg | its 90 % band, kg | growth"
+    print(f"| {header} | take-off mass by `size`, kg; its band |")
+    print("| --- " * 7 + "|")
     times, drys = [], []
     for each in AIRCRAFT:
         minutes, dry, band = endurance(each), each["dry"] and dry_mass(each), free_sizing(each)
@@ -106,9 +130,8 @@ def main():
         if band is None:
             cells += ["does not close", "", ""]
         else:
-            upper = f"to {band.high:.3g}" if np.isfinite(band.high) else "upwards"
-            cells += [_against(band.mass, each["flown"]), f"{band.low:.3g} {upper}", f"{band.growth:.1f}"]
-        print(f"| {' | '.join(cells)} |")
+            cells += [_against(band.mass, each["flown"]), _band(band), f"{band.growth:.1f}"]
+        print(f"| {' | '.join(cells)} | {_fleet_cell(each)} |")
     for name, ratios in (("endurance", times), ("dry mass", drys)):
         print(f"Root mean square of the log error in {name}: {np.sqrt(np.mean(np.log(ratios) ** 2)):.2f}")
 

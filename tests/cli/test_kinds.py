@@ -47,7 +47,7 @@ def test_every_kind_gets_the_same_mission_pack_weather_and_target():
 def test_what_only_some_kinds_have_is_left_out_for_all_and_named():
     studies, warnings = restated("survey")
     assert all("data:aerodynamics:drag_factor" not in study["random"] for study in studies.values())
-    assert sum("'data:aerodynamics:drag_factor'" in warning for warning in warnings) == 3
+    assert "'data:aerodynamics:drag_factor'" in warnings[1]
     assert "fleet calibration" in warnings[0]
     assert STALL not in studies["multirotor"]["limits"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import uav_mdo as um
-from tests.vehicle.models import MASS, run
+from tests.vehicle.models import MASS, run, set_up
 from uav_mdo.vehicle import WingedPerformance
 
 LABEL, POWER = "data:battery:energy", "data:regime:hover:power"
@@ -19,7 +19,8 @@ def test_a_wing_and_a_multirotor_get_the_same_energy_and_mass_from_the_same_pack
     shares = [each["data:battery:usable_energy"] / each[LABEL] for each in (winged, rotors)]
     assert shares[0] == pytest.approx(shares[1])
     assert shares[0] < 0.75 * 0.8 * 0.9
-    for problem, power in ((winged, winged[POWER] + 15), (rotors, rotors[POWER])):
+    mean_power = 3600 * winged["data:mission:energy"] / winged["data:mission:flight_time"]
+    for problem, power in ((winged, mean_power), (rotors, rotors[POWER])):
         assert problem["data:weight:battery"] == pytest.approx(problem[LABEL] / 264 + power / 1780)
 
 
@@ -48,3 +49,30 @@ def test_a_payload_of_nothing_needs_the_fleet_calibration():
     assert run(um.FixedWingSizing(calibration="fleet"), inputs={"data:mission:payload": 0})[MASS] > 0.3
     with pytest.raises(um.InputError, match="data:mission:payload"):
         run(um.FixedWingSizing(), inputs={"data:mission:payload": 0})
+
+
+def least_mass(**inputs):
+    sizing = um.MultirotorSizing(**OPTIONS)
+    sizing.add_design_problem()
+    problem = set_up(
+        sizing,
+        inputs={f"data:{name.replace('__', ':')}": each for name, each in inputs.items()},
+        driver=um.SORADriver(),
+    )
+    assert problem.run_driver().success
+    return problem[MASS].item(), sizing
+
+
+@pytest.mark.slow
+def test_a_multirotors_band_has_the_slopes_of_optimising_again():
+    mass, sizing = least_mass()
+    band, dry = sizing.mass_band(), sizing.get_val("data:weight:dry").item()
+    changes = {
+        "avionics__equipment_mass": 0.01 * dry,
+        "battery__health": 1 / 1.01,
+        "airframe__drag_coefficient": 0.919 * 1.01,
+    }
+    slopes = np.array([np.log(least_mass(**{name: each})[0] / mass) / 0.01 for name, each in changes.items()])
+    assert band.growth == pytest.approx(slopes[0] * mass / dry, rel=0.05)
+    assert band.log_std == pytest.approx(np.linalg.norm(slopes * [0.19, 0.12, 0.5]), rel=0.05)
+    assert band.low < mass * np.exp(-band.log_std) < mass * np.exp(1.645 * band.log_std) < band.high

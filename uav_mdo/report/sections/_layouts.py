@@ -83,7 +83,7 @@ def _row(name: str, each: Candidate, has_objective: bool, is_ranked: bool) -> li
     objective = number(each.objective) if has_objective and each.objective is not None else ""
     words, tone = each.outcome, outcome_tone(each)
     verdict = Cell(words, tone=tone) if is_ranked or each.passed is not None else ""
-    return [name, verdict, *figure_cells(each), objective]
+    return [name, verdict, *(cell.replace(" ", "\u00a0") for cell in figure_cells(each)), objective]
 
 
 def _design_rows(sized: list[Candidate], results: Results) -> list[list[str]]:

@@ -56,8 +56,10 @@ def size_candidate(source: Source, label: str, judged: bool) -> dict[str, Any]:
 
 
 def label_of(entrant: Entrant, has_kinds: bool) -> str:
-    layout = None if entrant.layout is None else Layout.from_data(entrant.layout).label
-    return ", ".join(filter(None, [VEHICLE_NAMES[entrant.vehicle] * has_kinds, layout]))
+    if entrant.layout is None:
+        return VEHICLE_NAMES[entrant.vehicle]
+    layout = Layout.from_data(entrant.layout).label
+    return f"{layout} {VEHICLE_NAMES[entrant.vehicle]}" if has_kinds else layout
 
 
 def _layouts(base: Plan) -> list[Entrant]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from uav_mdo._errors import InputError, nearest_hint
 from uav_mdo.files import quoted
+from uav_mdo.results import VEHICLE_NAMES
 from uav_mdo.study.models._loading import Models, load_models
 from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.schema._short import Size
@@ -22,7 +23,7 @@ _MODELS = {"MultirotorSizing": "multirotor", "LiftCruiseSizing": "lift_cruise", 
 _USUAL_FAILURES = {"multirotor": 2, "lift_cruise": 1, "fixed_wing": 0}
 _OF_ROTORS = ("allocation", "redundancy")
 _OPTIONS = ("calibration", "legs", "layout", "max_failures", "variant", *_OF_ROTORS)
-_SETTINGS = (*DRIVER_SETTINGS, "format", "title", "batch", "compare")
+_SETTINGS = (*DRIVER_SETTINGS, "format", "title", "batch", "compare", "size")
 _ON_ROTORS = {"wing_climb": "climb", "loiter": "hover"}
 _MODEL_ERROR, _SIZING = "data:error:", "data:sizing:"
 _ENERGY_LIMITS = ("data:margin:energy", "data:margin:landing")
@@ -69,17 +70,19 @@ def entrants(base: Plan, kinds: Sequence[str], layouts: Sequence[Any] | None) ->
             found.append(Entrant(kind, None, None, f"{str(error)[0].upper()}{str(error)[1:]}."))
     models = {kind: load_models(frame, read_study(frame)) for kind, frame in frames.items()}
     shared = set.intersection(*(set(each.flown.variables) for each in models.values())) if models else set()
-    warnings = []
+    warnings, without = [], dict[str, list[str]]()
     if options.get("calibration") != "fleet":
         warnings.append(
             "Kinds are compared on the fleet calibration and its pack, so `run` gives this study another mass."
         )
     for kind, frame in frames.items():
         source, left_out = _restated(base, kind, frame, models[kind], shared)
-        warnings += [f"The {kind} is sized without the study's {', '.join(left_out)}."] * bool(left_out)
+        without.setdefault(", ".join(left_out), []).append(VEHICLE_NAMES[kind])
         found += [
             Entrant(kind, each, source.with_value(("model_options", "layout"), each)) for each in layouts_of[kind]
         ]
+    for names, lacking in without.items():
+        warnings += [f"Not every kind has {names}: left out for the {' and the '.join(lacking)}."] * bool(names)
     return found, warnings
 
 

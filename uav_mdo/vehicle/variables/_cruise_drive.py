@@ -112,8 +112,8 @@ FLEET_DEFAULTS = {
     of_cruise_drive(m.EFFICIENCY_FACTOR).name: 1.0,
     w.DRAG_FACTOR.name: 0.9,
     m.COAXIAL_LOSS.name: 0.13,  # stacked rotors take 1.23 times the power
-    # The same thrust to spare, and the same spare in each rating, as the fleet's multirotor has.
-    **{each.name: f.RECALIBRATED[each.name].default for each in (m.CHANNEL_MASS, m.THRUST_TO_WEIGHT, *SPARE_RATIOS)},
+    # The same spare in each rating, as the fleet's multirotor has.
+    **{each.name: f.RECALIBRATED[each.name].default for each in (m.CHANNEL_MASS, *SPARE_RATIOS)},
     **{of_cruise_drive(each).name: f.RECALIBRATED[each.name].default for each in SPARE_RATIOS},
 }
 

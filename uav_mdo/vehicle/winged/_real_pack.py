@@ -31,17 +31,17 @@ from uav_mdo.vehicle.variables._declaration import Variable
 
 
 def pack_inputs(aircraft: Aircraft) -> dict[str, Variable]:
-    """What `drain_at` needs. The pack is chosen for the greatest power that lasts: hover, or else cruise."""
+    """What `drain_at` needs."""
     return {
         **CELL,
         "reference_cell": f.CELL_RESISTANCE_REF,
         "power_cell_rate": f.POWER_CELL_RATE,
         "avionics": w.AVIONICS_POWER,
-        **by_name([_lasting_power(aircraft)]),
+        **by_name([_landing_power(aircraft)]),
     }
 
 
-def _lasting_power(aircraft: Aircraft) -> Variable:
+def _landing_power(aircraft: Aircraft) -> Variable:
     return (HOVER if aircraft.lift else CRUISE).power
 
 
@@ -84,6 +84,7 @@ class PackedOutline(WingedOutline):
 class RealPack(WingedEquations):
     """The voltage under load (V), greatest power (W) and mass (kg) of the pack, and that of the redundant ones.
 
+    Its mass is that of real packs drained as fast as this one is over the whole mission, since a hover is brief.
     The greatest power is that at the cells' greatest current or their least voltage, at half charge.
     """
 
@@ -93,6 +94,8 @@ class RealPack(WingedEquations):
             **PACK_MASS,
             "need": (TAKEOFF if self.aircraft.lift else LAUNCH).voltage,
             "voltage_ratio": m.VOLTAGE_RATIO,
+            "energy": m.ENERGY,
+            "time": m.FLIGHT_TIME,
             "max_rate": f.MAX_RATE,
             "cutoff": f.CELL_CUTOFF,
         }
@@ -101,7 +104,7 @@ class RealPack(WingedEquations):
         return [m.BATTERY_VOLTAGE, m.BATTERY_POWER, m.BATTERY_MASS, m.SPARES_MASS]
 
     def evaluate(self, v: Values) -> list[Any]:
-        power = v[_lasting_power(self.aircraft)] + v.avionics
+        power = 3600 * v.energy / v.time
         resistance = _resistance(v, self.aircraft)
         rate = smallest([v.max_rate, (v.nominal - v.cutoff) / (resistance + 1e-12)])
         greatest = v.label * rate * (1 - rate * resistance / v.nominal)
@@ -157,7 +160,7 @@ class LandingMargin(WingedEquations):
         return [f.LANDING_MARGIN]
 
     def evaluate(self, v: Values) -> list[Any]:
-        landing = energy_used(v) * drain_at(v, self.aircraft, v[_lasting_power(self.aircraft)]) * v.landing_time / 3600
+        landing = energy_used(v) * drain_at(v, self.aircraft, v[_landing_power(self.aircraft)]) * v.landing_time / 3600
         return [1 - (v.energy + landing) / only_where(v.factor.real > 0, v.factor * v.full)]
 
 

@@ -137,8 +137,7 @@ class WingedSizing(WingedGroup):
 
     def setup(self) -> None:
         self.aircraft = self.read_aircraft()
-        outline, battery = (PackedOutline, RealPack) if self.aircraft.is_fleet else (WingedOutline, BatteryPack)
-        self.add("outline", outline)
+        self.add("outline", PackedOutline if self.aircraft.is_fleet else WingedOutline)
         self.add("atmosphere", Atmosphere)
         self.add("planform", WingPlanform)
         self.add("wing", WingStructure)
@@ -149,18 +148,17 @@ class WingedSizing(WingedGroup):
         if self.lift_rotors:
             self.add("lift_thrust", RegimeThrust)
             self.add_drive(sized=True)
-            self.add("battery", battery)
-            self.add("esc", SpeedControllerSize)
             self.add("arms", LiftArms)
             self.add("stopped_rotors", StoppedRotorDrag)
         self.add("aerodynamics", WingDrag)
         self.add_drive("cruise_", sized=True)
         if self.lift_rotors:
             self.add("transitions", Transitions)
-        else:
-            self.add("battery", battery)
-        self.add("cruise_esc", SpeedControllerSize)
         self.add_mission()
+        self.add("battery", RealPack if self.aircraft.is_fleet else BatteryPack)
+        if self.lift_rotors:
+            self.add("esc", SpeedControllerSize)
+        self.add("cruise_esc", SpeedControllerSize)
         self.add("mass", WingedMass)
         self.add("constraints", WingedConstraints)
         if self.lift_rotors:
