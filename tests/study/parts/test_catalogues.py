@@ -111,6 +111,13 @@ def test_propellers_outside_the_model_are_left_out_and_named():
     assert [notice[-3:] for notice in propellers.notices] == [" 4.", " 3."]
 
 
+@pytest.mark.parametrize("label", ["Average", "Mittelwert"])
+def test_an_odd_name_is_a_part_and_a_row_of_means_is_none(label):
+    rows = ["电机 №1,900,60", "M-2,620,104", "M-3,400,150", "M-4,340,165", "M-5,330,255", "M-6,300,190"]
+    motors = read("motor", "\n".join(["Name,Kv,Mass (g)", *rows, f"{label},481.67,154"]))
+    assert motors.names == [row.split(",")[0] for row in rows]
+
+
 def test_a_workbook_has_a_sheet_for_each_kind():
     book = openpyxl.Workbook()
     book.active.title = "Read me"

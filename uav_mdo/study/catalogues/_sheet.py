@@ -21,6 +21,7 @@ _CELLS = re.compile(
 _SIZE = re.compile(r"([\d.,]+)\s*(?:\"|in)?\s*[x*\u00d7]\s*([\d.,]+)\s*(\"|[a-z]*)", re.I)
 _INCHES = (r'\s*["\u2033\u201d]$', " in")
 _SPELLINGS = {"kv": (r"(?i)^kv\s*|\s*kv$", ""), "c_rating": (r"(?i)\s*c$", ""), "diameter": _INCHES, "pitch": _INCHES}
+_SUMMARY = re.compile(r"(totals?|sum|mean|average|median)?[ :.]*", re.I)
 _BLANK = ("", "-", "\u2013", "\u2014", "n/a", "na")
 
 
@@ -171,9 +172,26 @@ class Sheet:
         table = replace(self.table, rows=[row for row, kept in zip(self.table.rows, is_part, strict=True) if kept])
         if not table.rows:
             raise self.error(None, f"there is no {self.kind.name} below the header")
+        self.table = table
+        self._drop_summaries()
+
+    def _drop_summaries(self) -> None:
+        """Parts' names are all unlike, so the reader judges by the numbers, and sees only a name such as Total."""
         numeric = [index for key, index in self.columns.items() if key not in ("name", "maker", "size")]
-        self.table = table.without_summaries(numeric)
-        self.notices += [notice for notice in self.table.notices if "labelled unlike" not in notice]  # as names are
+        labels = [name if _SUMMARY.fullmatch(name) else "part" for name in self.texts("name")]
+        rows = [
+            (
+                line,
+                tuple(
+                    label if k == self.columns["name"] else cell if k in numeric else "" for k, cell in enumerate(row)
+                ),
+            )
+            for (line, row), label in zip(self.table.rows, labels, strict=True)
+        ]
+        parts = replace(self.table, rows=rows).without_summaries(numeric)
+        kept = set(parts.lines)
+        self.table = replace(self.table, rows=[row for row in self.table.rows if row[0] in kept])
+        self.notices += parts.notices
 
 
 def _read(kind: Kind, path: Path, sheet: str | None, decimal: str | None) -> Table:
