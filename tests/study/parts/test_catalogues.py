@@ -118,6 +118,12 @@ def test_an_odd_name_is_a_part_and_a_row_of_means_is_none(label):
     assert motors.names == [row.split(",")[0] for row in rows]
 
 
+def test_names_in_another_code_page_are_refused_and_not_garbled():
+    Path("parts.csv").write_text(MOTORS.replace("B,", "двигатель,"), encoding="cp1251")
+    with pytest.raises(InputError, match=r"line 3: .*save the file as UTF-8"):
+        read_catalogue(KINDS["motor"], (Path("parts.csv"), None))
+
+
 def test_a_workbook_has_a_sheet_for_each_kind():
     book = openpyxl.Workbook()
     book.active.title = "Read me"

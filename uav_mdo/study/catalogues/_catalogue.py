@@ -12,11 +12,11 @@ from uav_mdo._errors import InputError
 from uav_mdo.files import quoted, sheet_names
 from uav_mdo.report import listed
 from uav_mdo.study.catalogues._columns import KINDS, Kind
-from uav_mdo.study.catalogues._sheet import Sheet
+from uav_mdo.study.catalogues._sheet import TEXT_SUFFIXES, Sheet
 
 Place = tuple[Path, str | None]  # a file, and a workbook's sheet
 Figures = dict[str, Floats]
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls")
 _NOMINAL, _CHARGED = 3.7, 4.2  # V, of a lithium-polymer cell
 _NOMINAL_RANGE = (3.0, 3.95)  # from iron phosphate to high-voltage polymer
 _SPECIFIC_ENERGY = (20, 600)  # W*h/kg; outside it, some units are wrong

@@ -9,9 +9,11 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
-from uav_mdo.files import Table, quoted, read_table, starts_with_number
+from uav_mdo.files import Table, check_code_page, decode, quoted, read_bytes, read_table, starts_with_number
 from uav_mdo.study.catalogues._columns import MAKER, NAME, PRICE, UNITS_IN_WORDS, Column, Kind
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_MAX_MEGABYTES = 50
 _CONDITION = re.compile(r"\(\s*(?:@|at )?\s*\d[\d.]*\s*(?:s|sec|v)\s*\)|(?:@|\bat )\s*\d[\d.]*\s*(?:s|sec|v)\b", re.I)
 _CURRENCY = re.compile(r"(?:[A-Z]{1,2})?[$€£¥₹]|(?<![A-Za-z])(?:[A-Z]{3}|zł|kr)(?![A-Za-z])")
 _CODES = {"$": "USD", "US$": "USD", "€": "EUR", "EURO": "EUR", "£": "GBP", "₹": "INR"}
@@ -68,7 +70,10 @@ class Sheet:
             table = _rewritten(table, index, cell=lambda text: re.sub(*_SPELLINGS[key], text))
         if column.units == "1":
             table = replace(_rewritten(table, index, key), units_row=None)
-        found = table.numbers(index, column.units)
+        try:
+            found = table.numbers(index, column.units)
+        except InputError as error:  # a catalogue's units have no place in the study
+            raise InputError(str(error).partition(", or add 'units'")[0]) from None
         if any(notice.startswith("no units") for notice in found.notices) and np.isfinite(found.values).any():
             in_words = [UNITS_IN_WORDS[word] for word in self._words[key].split() if word in UNITS_IN_WORDS]
             if not (column.implied or in_words):
@@ -196,6 +201,9 @@ class Sheet:
 
 def _read(kind: Kind, path: Path, sheet: str | None, decimal: str | None) -> Table:
     """Any of a few usual headings shows where the header is."""
+    content = read_bytes(path, _MAX_MEGABYTES)
+    if path.suffix.lower() in TEXT_SUFFIXES and not content.startswith(b"PK"):
+        check_code_page(content, decode(content, path), str(path))  # the names must come out as they went in
     refusals = []
     for heading in ("mass", "weight", *NAME, *(column.headings[0] for column in kind.columns.values())):
         try:
