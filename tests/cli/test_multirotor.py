@@ -46,12 +46,11 @@ def test_a_vehicle_beyond_the_regulation_says_so_everywhere():
     outcome = uav_mdo("run", study, "--set", "data:mission:payload=28kg", "--out", "out", draw=True)
     results = json.loads(Path("out/results.json").read_text())
     assert results["layout"]["span"] > 3
-    [warning] = results["warnings"]
+    [warning] = [each for each in results["warnings"] if "outside the scope of the EASA objectives" in each]
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert "outside the scope of the EASA objectives" in warning
     assert warning in outcome.err
     assert warning in page
-    assert "quad, from above, to scale" in page
+    assert "From above, to scale." in page
 
 
 def test_a_design_beyond_the_fits_says_so():

@@ -97,6 +97,7 @@ def counted(command, *arguments):
 
 
 @pytest.mark.parametrize("command", [RUN, (*RUN, "--set=optimize=false"), SWEEP])
+@pytest.mark.slow
 def test_workers_give_the_same_results(command):
     alone, _ = counted(*command)
     shared, runners = counted(*command, "--workers", 2)
@@ -119,6 +120,7 @@ def test_resume_makes_a_store_that_outlasts_the_results():
     assert "Resuming from" in uav_mdo(*RUN, "--store", STORE).err
 
 
+@pytest.mark.slow
 def test_a_store_serves_a_sweep_on_any_number_of_workers():
     first, _ = counted(*SWEEP, "--resume", "--workers", 2)
     again, repeated = counted(*SWEEP, "--resume")
@@ -202,6 +204,7 @@ def test_a_scheduler_that_does_not_answer_is_given_up():
 
 
 @pytest.mark.parametrize("command", [RUN, SWEEP])
+@pytest.mark.slow
 def test_a_fault_on_a_worker_names_its_line(command):
     edit("study/tie.py", "        RUNS += 1\n", f"        RUNS += 1 if os.getpid() == {os.getpid()} else {{}}['key']\n")
     outcome = uav_mdo(*command, "--workers", 2)

@@ -285,7 +285,7 @@ def test_scope_that_feeds_the_sizing_back():
     assert solved(prob).objective == pytest.approx(1 / 0.87, rel=1e-6)
 
 
-@pytest.mark.parametrize("stop", [KeyboardInterrupt, KeyError])
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, SystemExit])
 def test_problem_is_back_at_nominal_values_after_an_interruption(stop):
     def interrupted(d, u):
         if u > 1:
