@@ -20,6 +20,8 @@ from uav_mdo.evaluation.scopes._runner import ScopeRunner
 from uav_mdo.evaluation.scopes._scope import Scope, is_among
 from uav_mdo.uncertainty import AnyLimit, RandomInputs, StandardMap, intervals_of, laws_of, spread_over
 
+_MAPPED_POINTS = 256
+
 
 class Evaluator:
     """Implements `Margins` round a base point: the nominal values of all the inputs of `function`.
@@ -74,7 +76,8 @@ class Evaluator:
         self.setting_bounds = np.hstack([np.empty((2, 0)), *ends])
         self._margins = self.columns.on(runner.outputs)
         self._names_by_entry = np.repeat(list(self.laws), [self.drawn[name].indices.size for name in self.laws])
-        self._centres = np.empty(0)
+        self._centres = b""
+        self._mapped: dict[bytes, Floats] = {}  # the draws at each recent u, under the present map
         self._map: StandardMap | None = None
         self.base = runner.inputs.read()
 
@@ -111,10 +114,10 @@ class Evaluator:
     @property
     def map(self) -> StandardMap:
         """The laws, centred on the base point."""
-        centres = self._draws.read(self.base)
-        if self._map is None or not np.array_equal(centres, self._centres):
-            self._map = StandardMap.centred_on(self.random, self.by_name(centres))
-            self._centres = centres
+        centres = self.base[self._draws.positions].tobytes()
+        if self._map is None or centres != self._centres:
+            self._map = StandardMap.centred_on(self.random, self.by_name(self._draws.read(self.base)))
+            self._centres, self._mapped = centres, {}
             self.function.scales[self._draws.positions] = self._map.spread / np.abs(self._draws.factor)
         return self._map
 
@@ -212,7 +215,9 @@ class Evaluator:
         """dg/d(base[positions]) at fixed u. A law with no mean of its own moves with its input."""
         gradient = np.zeros((self.columns.size, self.base.size))
         gradient[:, positions] = self._margins.jacobian(self.function.jacobian(self._point(u), positions))
-        asked = np.isin(self._draws.positions, positions)
+        is_asked = np.zeros(self.base.size, dtype=bool)
+        is_asked[positions] = True
+        asked = is_asked[self._draws.positions]
         if u is not None and asked.any():
             moving = [name for name in dict.fromkeys(self._names_by_entry[asked]) if self.random[name].mean is None]
             needs_partners = any(name in pair for pair in self.random.correlation for name in moving)
@@ -244,6 +249,11 @@ class Evaluator:
         standard_map = self.map
         if u is None:
             return self.base
+        u = np.asarray(u, dtype=float)
+        if (key := u.tobytes()) not in self._mapped:
+            if len(self._mapped) >= _MAPPED_POINTS:
+                self._mapped.clear()
+            self._mapped[key] = self._draws.to_source(standard_map.to_physical(u))
         point = self.base.copy()
-        point[self._draws.positions] = self._draws.to_source(standard_map.to_physical(np.asarray(u, dtype=float)))
+        point[self._draws.positions] = self._mapped[key]
         return point

@@ -148,5 +148,7 @@ class MarginMap:
         return np.hypot(output, bound)
 
     def jacobian(self, of_outputs: Floats) -> Floats:
-        output, bound = (part.factor[:, None] * of_outputs[part.positions] for part in (self.output, self.bound))
-        return self.sign[:, None] * (output - bound)
+        slopes = (self.sign * self.output.factor)[:, None] * of_outputs[self.output.positions]
+        if self.bound.factor.any():
+            slopes -= (self.sign * self.bound.factor)[:, None] * of_outputs[self.bound.positions]
+        return slopes

@@ -5,6 +5,8 @@ A rational function is fitted along the line between two designs. Its poles are 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
+from statistics import median
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -105,14 +107,14 @@ class _Rational:
     @classmethod
     def through(cls, places: Floats, values: Floats, slopes: Floats) -> "_Rational":
         """A slope of NaN is not known. `size` ignores the few values that lie next to a pole."""
-        offset = float(np.median(values))
-        size = float(max(2 * np.median(np.abs(values - offset)), *np.abs(values[:2] - offset), 1e-9 * abs(offset)))
+        offset = float(median(values))
+        size = float(max(2 * median(np.abs(values - offset)), *np.abs(values[:2] - offset), 1e-9 * abs(offset)))
         values, slopes = (values - offset) / (size or 1.0), slopes / (size or 1.0)
         known = np.isfinite(slopes)
         count = places.size + int(np.count_nonzero(known))
         terms = count // 2 + 1
         basis = chebyshev.chebvander(places, terms - 1)
-        rates = chebyshev.chebvander(places, terms - 2) @ chebyshev.chebder(np.eye(terms))
+        rates = basis[:, :-1] @ _derivative_matrix(terms)
         of_below = np.vstack([values[:, None] * basis, (values[:, None] * rates + slopes[:, None] * basis)[known]])
         matrix = np.hstack([np.vstack([basis, rates[known]]), -of_below[:, : count + 1 - terms]])
         solved = np.linalg.svd(matrix / np.linalg.norm(matrix, axis=1, keepdims=True))[2][-1]
@@ -128,10 +130,21 @@ class _Rational:
 
     def poles(self, least_residue: float) -> list[float]:
         """Those on the line, in order. One that a zero all but cancels is an artefact of the fit."""
-        roots = chebyshev.chebroots(chebyshev.chebtrim(self.below, 1e-13))
-        on_line = np.sort(roots.real[(np.abs(roots.imag) < 1e-3) & (np.abs(roots.real) < 1)])
+        on_line = self._roots_on_line
+        if not on_line.size:
+            return []
         rates = np.abs(chebyshev.chebval(on_line, chebyshev.chebder(self.below)))
         return on_line[self.size * np.abs(chebyshev.chebval(on_line, self.above)) > least_residue * rates].tolist()
+
+    @cached_property
+    def _roots_on_line(self) -> Floats:
+        roots = chebyshev.chebroots(chebyshev.chebtrim(self.below, 1e-13))
+        return np.sort(roots.real[(np.abs(roots.imag) < 1e-3) & (np.abs(roots.real) < 1)])
+
+
+@cache
+def _derivative_matrix(terms: int) -> Floats:
+    return chebyshev.chebder(np.eye(terms))
 
 
 def function_with_pole(problem: Subproblem, start: Floats, end: Floats, has_slopes: bool) -> int | None:

@@ -58,7 +58,8 @@ class SLSQPRun:
         self._merit_noise = 4 * (centre.noise.objective / objective_scale + float(np.linalg.norm(row_noise)))
         self.path = [centre]
         self.met_failed_run = False
-        self._trials: set[bytes] = set()
+        self._trials: dict[bytes, tuple[float, Floats]] = {}  # since the last iterate
+        self._designs: dict[bytes, Floats] = {}
 
     def violation(self, point: Linearized) -> float:
         return self._violation(point.rows)
@@ -86,17 +87,24 @@ class SLSQPRun:
         return float(violations(rows / self._row_scales, self._problem.equality).sum())
 
     def _design(self, y: Floats) -> Floats:
-        move = y if self._axes is None else self._axes @ y
-        design = self._centre.design + move * self._scale
-        for bound in (self._box.lower, self._box.upper) if y.any() else ():
-            design = np.where(np.abs(design - bound) <= 1e-10 * self._scale, bound, design)
-        return np.clip(design, self._box.lower, self._box.upper)
+        if (key := y.tobytes()) not in self._designs:
+            move = y if self._axes is None else self._axes @ y
+            design = self._centre.design + move * self._scale
+            for bound in (self._box.lower, self._box.upper) if y.any() else ():
+                design = np.where(np.abs(design - bound) <= 1e-10 * self._scale, bound, design)
+            self._designs[key] = np.clip(design, self._box.lower, self._box.upper)
+        return self._designs[key]
 
     def _values(self, y: Floats) -> tuple[float, Floats]:
-        self._trials.add(y.tobytes())
+        """SLSQP asks for the objective and for each kind of row in turn."""
+        if (key := y.tobytes()) not in self._trials:
+            self._trials[key] = self._try(y)
+        return self._trials[key]
+
+    def _try(self, y: Floats) -> tuple[float, Floats]:
         if 0 < np.abs((self._design(y) - self.path[-1].design) / self._scale).max() < 1e-13:
             raise _StopError
-        if len(self._trials) > _LONGEST_LINE_SEARCH or not np.isfinite(y).all():
+        if len(self._trials) >= _LONGEST_LINE_SEARCH or not np.isfinite(y).all():
             raise _StopError
         objective, rows = self._problem.values(self._design(y))
         failed = not np.isfinite(objective + rows.sum())
