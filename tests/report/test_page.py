@@ -18,7 +18,18 @@ from uav_mdo.results._format import complete_results
 
 def test_an_optimum_is_told_in_order_with_its_figures(page_of):
     page = page_of("optimal")
-    order = ["head", "verdict", "nav", "design", "limits", "convergence", "limit-states", "sensitivity", "inputs"]
+    order = [
+        "head",
+        "verdict",
+        "nav",
+        "mass",
+        "design",
+        "limits",
+        "convergence",
+        "limit-states",
+        "sensitivity",
+        "inputs",
+    ]
     assert list(page.text) == order
     assert page.tone == "good"
     assert "mass is 6 kg: 1 kg (20.0 %) more than the 5 kg of the deterministic design" in page.text["verdict"]

@@ -11,7 +11,9 @@ Results = Mapping[str, Any]
 NO_VALUE = "no value"
 _POWERS = {"**2": "²", "**3": "³", "**4": "⁴"}
 _MAX_ENTRIES = 8
-_TRADE_UNITS = {  # for values from, and up to: the size and name of the unit
+_TRADE_UNITS: dict[
+    str, list[tuple[float, float, float, str]]
+] = {  # for values from, and up to: the size and name of the unit
     "kg": [(1e-5, 1, 1e-3, "g")],
     "m": [(1e-5, 0.1, 1e-3, "mm"), (1e3, np.inf, 1e3, "km")],
     "s": [(120, np.inf, 60, "min")],

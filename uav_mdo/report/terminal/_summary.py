@@ -6,7 +6,7 @@ from typing import Any
 from uav_mdo.report._facts import savings_from_tests, swept, weighing_parts
 from uav_mdo.report._mass_band import band_of, mass_band_text, objective_band
 from uav_mdo.report._reading import for_reading
-from uav_mdo.report._words import Results, TradeUnits, amount, floats, labelled, trade_scale, unit, variable_of
+from uav_mdo.report._words import Results, amount, floats, labelled, trade_scale, unit, variable_of
 from uav_mdo.report.terminal._analysis import terminal_parts
 from uav_mdo.report.terminal._bill import bill_parts
 from uav_mdo.report.terminal._briefing import briefing_parts
@@ -111,7 +111,7 @@ def _in_units(name: str, units: str | None, *values: Any) -> list[Any]:
 def _mass_rows(results: Results) -> list[list[Any]]:
     other = _deterministic(results)["mass_breakdown"]
     parts = weighing_parts(results)
-    size, units = trade_scale([part["value"] for part in parts.values()], TradeUnits("kg"))
+    size, units = (1e-3, "g") if all((floats(part["value"]) < 10).all() for part in parts.values()) else (1.0, "kg")
     rows = []
     for name in sorted(parts, key=lambda name: -floats(parts[name]["value"]).sum()):
         values = [parts[name]["value"], other.get(name, {}).get("value")]
