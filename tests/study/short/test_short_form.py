@@ -55,6 +55,7 @@ def test_the_trades_spellings(given, name, value):
         ("fly", {"kv": "920"}, "needs the battery's voltage"),
         ("fly", {"payload": "1kg"}, "all that flies"),
         ("fly", {"mass": "89.5kg"}, "error: a vehicle of 89.5 kg cannot hover"),
+        pytest.param("fly", {"wind": "25m/s"}, "--wind: the vehicle cannot hold its place", marks=pytest.mark.slow),
         ("size", {"range": "10nm"}, "--range: '10nm' is outside what can be meant"),
         ("size", {"range": "0"}, "the mission is empty"),
         ("size", {"payload": "-1kg"}, "--payload: '-1kg' is outside"),

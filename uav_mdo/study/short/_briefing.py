@@ -35,6 +35,7 @@ from uav_mdo.study.short._worth import worth_of_tests
 from uav_mdo.vehicle import MTOW
 
 _CRUISE_SPEED = "data:mission:cruise_speed"
+_WIND = "data:mission:headwind"
 _COMMON_PF = 0.03  # from here up, plain sampling of a batched model costs less than a search for where it fails
 _OPENMDAO_PREFIX = re.compile(r".*Error calling compute\(\), ")
 
@@ -88,6 +89,8 @@ def _with_speed(plan: Plan) -> Plan:
     if found is None:
         cause = f"the vehicle cannot fly at {speed.item():.3g} m/s: its motors, propellers or battery would give out"
         raise plan.source.error(("inputs", SPEED), cause)
+    if given is None and found[SPEED].item() <= (wind := plan.values.get(_WIND, np.zeros(1)).item()):
+        raise plan.source.error(("inputs", _WIND), f"the vehicle cannot hold its place in a wind of {wind:.3g} m/s")
     variable = plan.models.variables.get(_CRUISE_SPEED)
     cruise = {_CRUISE_SPEED: found[SPEED]} if variable and variable.free else {}
     return replace(plan, values={**cruise, **plan.values, **found})

@@ -18,6 +18,7 @@ from uav_mdo.study.short._kind import Amounts, Data, Shown, Task, VehicleKind, v
 from uav_mdo.study.short._shopping import battery, controllers, motors, propellers
 from uav_mdo.vehicle import FLEET_UNCERTAINTY, FLIGHT_TIME, MTOW, MultirotorSizing, fleet_distributions
 
+_STRONG_WIND = 12  # m/s, the greatest speed of the logged flights
 _BELIEVABLE_TEST = (0.7, 1.4)  # three standard deviations of the model's error
 
 
@@ -64,6 +65,8 @@ def _about_flight(briefing: Data, results: Data) -> None:
     }
     is_real = bool(value_in(results, "data:motor:given_kv"))
     throttle["remark"] = "at half charge" if is_real else "of a usual motor: give the Kv and the cells for your own"
+    if abs(value_in(results, SHARED_INPUTS["wind"]) or 0) > _STRONG_WIND:
+        results["warnings"].append(f"The model was not checked in a wind above {_STRONG_WIND} m/s, and knows no gusts.")
     correction = value_in(results, "data:performance:correction") or 1.0
     if value_in(results, "data:performance:measured_hover_time"):
         briefing["notes"].append(f"The hover test gave {correction:.2f} times the time predicted; all is scaled to it.")
