@@ -62,7 +62,8 @@ def clearly_lighter(one: Candidate, other: Candidate) -> bool:
     """Its whole band is below the other's, or the other cannot close at all."""
     if not (is_lighter(one, other) and closes(other)):
         return is_lighter(one, other)
-    high, low = one.mass_band and one.mass_band.high, other.mass_band and other.mass_band.low
+    high = one.mass_band.high if one.mass_band else None
+    low = other.mass_band.low if other.mass_band else None
     return high is not None and low is not None and high < low
 
 
