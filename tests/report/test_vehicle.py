@@ -179,3 +179,18 @@ def test_a_band_with_no_upper_end_runs_off_the_chart():
 def test_a_vehicle_of_an_unknown_shape_is_left_out():
     vehicle = vehicle_of({"vehicle": {"kind": "airship", "wing": {"span": -1}}})
     assert inline_svg(lambda: draw_vehicle(vehicle), "figure") is None
+
+
+def test_a_sweep_gives_each_mass_with_its_band():
+    ends = {2e4: (4.0, 3.0, 6.0), 9e4: (9.0, 5.0, None)}
+    points = [
+        {"value": x, "status": "optimal", "objective": mass, "mass_band": {"mass": mass, "low": low, "high": high}}
+        for x, (mass, low, high) in ends.items()
+    ]
+    sweep = {"name": "data:mission:range", "quantity": "input", "units": "m", "points": points}
+    results = results_of("quadrotor") | {"kind": "sweep", "vehicle": None, "mass_breakdown": {}, "sweep": sweep}
+    page = Page(results)
+    assert page.row("20 km")[2] == "4 kg 90 % band: 3 to 6 kg"
+    assert "9 kg at 90 km (90 % band: 5 kg upwards; may not close)" in page.text["verdict"]
+    assert {"Range (km)", "90 % band; off the top, it may not close"} <= set(page.labels)
+    assert "5 kg upwards; may not close" in terminal(complete_results(results))
