@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -135,9 +136,13 @@ class MarginMap:
     bound: Selection
     constant: Floats
 
+    @cached_property
+    def _bound_moves(self) -> bool:
+        return bool(self.bound.factor.any())
+
     def values(self, outputs: Floats) -> Floats:
         margins = self.output.read(outputs)
-        margins -= self.bound.read(outputs) + self.constant if self.bound.factor.any() else self.constant
+        margins -= self.bound.read(outputs) + self.constant if self._bound_moves else self.constant
         if (self.sign < 0).any():
             margins *= self.sign
         return margins
@@ -149,6 +154,6 @@ class MarginMap:
 
     def jacobian(self, of_outputs: Floats) -> Floats:
         slopes = (self.sign * self.output.factor)[:, None] * of_outputs[self.output.positions]
-        if self.bound.factor.any():
+        if self._bound_moves:
             slopes -= (self.sign * self.bound.factor)[:, None] * of_outputs[self.bound.positions]
         return slopes

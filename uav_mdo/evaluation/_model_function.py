@@ -102,12 +102,12 @@ class ModelFunction:
     def jacobian(self, point: Floats, columns: Indices) -> Floats:
         outputs = self.value(point)
         run = self._cache[point.tobytes()]
-        ran = np.isfinite(outputs)
         if run.jacobian is None:
             run.jacobian = self._own_jacobian(point, run)
             self._review(point, run)
         known = run.jacobian[:, columns]
-        if not np.isfinite(known).all() and (unknown := columns[~np.isfinite(known[ran]).all(axis=0)]).size:
+        has_gaps = known.size and not np.isfinite(known).all()
+        if has_gaps and (unknown := columns[~np.isfinite(known[np.isfinite(outputs)]).all(axis=0)]).size:
             if not self.noise.is_measured and self.differenced[unknown].any():
                 self.measure_noise(point, unknown)
             run.jacobian[:, unknown] = differences(

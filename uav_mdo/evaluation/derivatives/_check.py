@@ -119,7 +119,7 @@ class DerivativeCheck:
         moved = np.zeros(0, bool) if last is None else point != last[0]
         if last is None or not self._rechecks or (moved & ~wanted).any():
             return np.zeros(outputs.size, dtype=bool)
-        flat = ~(jacobian[:, moved].any(axis=1) | last[2][:, moved].any(axis=1))
+        flat = ~(((jacobian != 0) | (last[2] != 0)) & moved).any(axis=1)
         suspect = flat & (np.abs(outputs - last[1]) > 1e-9 * np.abs(outputs))
         self._rechecks -= bool(suspect.any())
         return suspect

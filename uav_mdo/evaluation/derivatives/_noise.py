@@ -43,7 +43,7 @@ class Noise:
     def step(self) -> float:
         """It balances the noise against the error that curvature makes."""
         fitted = (30 * self._over_slope) ** (1 / 3) if self.is_central else 3 * self._over_slope**0.5
-        return self.given_step or float(np.clip(fitted, SHORTEST_STEP, _LONGEST_STEP))
+        return self.given_step or min(max(fitted, SHORTEST_STEP), _LONGEST_STEP)
 
     @property
     def gain(self) -> float:
