@@ -165,9 +165,10 @@ def _brief_flight(briefing: Data, kind: VehicleKind, subject: Subject, results: 
     plan, assumed = subject.plan, of_kind(briefing, "assumed")
     shown = [each for each in kind.fly.figures if each.name in results["outputs"]]
     speed, best = value_in(results, SPEED) or 0.0, value_in(results, BEST_SPEED) or 0.0
-    if not np.isclose(speed, best):
+    is_given = bool(plan.study.inputs.keys() & {SPEED, _CRUISE_SPEED})
+    if is_given or not np.isclose(speed, best):
         shown += [Shown(name, f"{label} at {speed:.3g} m/s", units) for name, (label, units) in AT_SPEED.items()]
-        if not plan.study.inputs.keys() & {SPEED, _CRUISE_SPEED}:
+        if not is_given:
             results["warnings"].append(
                 f"The vehicle cannot reach {best:.3g} m/s, the speed of its best range: go by the range at "
                 f"{speed:.3g} m/s, which is near its top speed."
