@@ -25,6 +25,7 @@ _OF_THE_MOVE = 0.01  # the largest error, against how far the states have come f
 _DEFAULT_ATOL = 1e-10
 _SWEEP_AHEAD = 10  # Gauss-Seidel has measured the last change, and we the next
 _TIGHTER = 1e-4
+_OF_AN_OLD_SENSITIVITY = 1e-4
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,9 @@ class ResidualTest:
         allowed = np.where(met, np.maximum(allowed, _MET), allowed)
         least = np.where(equations.implicit, 0.0, sizes)
         # An old sensitivity spares measuring one, with a wide margin for how it may have changed.
-        known = self._known * np.minimum(sizes / self._known_at, 1) ** 3
+        known = _OF_AN_OLD_SENSITIVITY * self._known * np.minimum(sizes / self._known_at, 1) ** 3
         measured = None
-        if (doubtful := residuals > allowed * np.maximum(least, np.where(met, 0.1, 1e-4) * known)).any():
+        if (doubtful := residuals > allowed * np.maximum(least, known)).any():
             measured = equations.sensitivities(doubtful)
             known = np.where(doubtful, measured, known)
         errors = np.where(residuals > 0, residuals / np.maximum(least, known), 0.0)
@@ -88,9 +89,15 @@ class ResidualTest:
         tries.earlier.append(residuals)
         if wrong.any():
             return self._flaw_of(wrong, residuals, errors)
-        if not tries.was_stale and (stale := self._not_moved(tries, errors, sizes)).any():
-            tries.was_stale = True
-            return replace(self._flaw_of(stale, residuals, errors), is_slight=True)
+        # Only a fresh sensitivity may call for another try, or a run's digits would depend on the runs before it.
+        if not tries.was_stale and (suspect := self._not_moved(tries, errors, sizes)).any():
+            if (unmeasured := suspect & ~doubtful).any():
+                errors = np.where(
+                    unmeasured, residuals / np.maximum(least, equations.sensitivities(unmeasured)), errors
+                )
+            if (stale := self._not_moved(tries, np.where(suspect, errors, 0.0), sizes)).any():
+                tries.was_stale = True
+                return replace(self._flaw_of(stale, residuals, errors), is_slight=True)
         if measured is not None:
             self._known = np.where(measured > 0, measured, self._known)
             self._known_at = np.where(measured > 0, sizes, self._known_at)
