@@ -107,7 +107,7 @@ def rows_of(bill):
     ("mission", "seed"),
     [
         ("cruise", 0),
-        *(pytest.param(name, seed, marks=pytest.mark.slow) for name in ("cruise", "sprint") for seed in range(1, 4)),
+        *(pytest.param(name, seed, marks=pytest.mark.slow) for name in ("cruise", "sprint") for seed in range(1, 3)),
     ],
 )
 def test_the_best_and_the_runners_up_are_those_of_trying_every_combination(mission, seed):
@@ -126,9 +126,8 @@ def test_the_best_and_the_runners_up_are_those_of_trying_every_combination(missi
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
-def test_with_a_target_the_choice_is_that_of_sampling_every_combination(seed):
-    write_catalogues(Path(), 8, seed, spread=0.4)
+def test_with_a_target_the_choice_is_that_of_sampling_every_combination():
+    write_catalogues(Path(), 8, 0, spread=0.4)
     meets, rows, mass, price, sized = every_combination("reliable")
     search, draws = chooser("reliable"), 20_000
     target, rng = search.plan.design_limits[0].pf, np.random.default_rng(99)

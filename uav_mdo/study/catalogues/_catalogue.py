@@ -87,7 +87,7 @@ def read_catalogue(kind: Kind, place: Place, decimal: str | None = None) -> Cata
     elif "cells" in kind.columns:
         figures |= _cell_range(sheet, figures.pop("max_voltage"))
     for keys in kind.required:
-        missing = np.isnan([figures[key] for key in keys]).all(axis=0)
+        missing = np.logical_and.reduce([np.isnan(figures[key]) for key in keys])
         _refuse(sheet, missing, f"this {kind.name} has no {keys[0]}: give it, or remove the row")
     if kind.name == "pack":
         figures |= _pack_figures(sheet, figures)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,8 @@ def plan_parts(source: Source, study: Study, models: Models) -> PartsRequest | N
 
 
 def _check_study(study: Study, models: Models) -> None:
-    sizing, flight = models.main.make(), models.limit and models.limit.make()
+    sizing: Any = models.main.make()
+    flight: Any = models.limit.make() if models.limit else None
     if isinstance(sizing, WingedSizing):
         raise InputError("real parts are chosen for multirotors only, since a winged model has no cells or sag")
     if type(sizing) is not MultirotorSizing or (flight and type(flight) is not MultirotorFlight):

@@ -31,7 +31,7 @@ def bill_of(
 ) -> dict[str, Any]:
     """`sized` holds the outputs of its sizing. A part that is left continuous has no name, and only its `needs`."""
     outputs = {name.removeprefix("data:"): np.ravel(value).item() for name, value in sized.items()}
-    items = []
+    items: list[dict[str, Any]] = []
     for kind, number in found.offers.items():
         row, quantity, series = (
             int(each[number]) for each in (offers[kind].row, offers[kind].count, offers[kind].series)

@@ -94,13 +94,14 @@ def add_parts(results: dict[str, Any], plan: Plan, problem: om.Problem, progress
     progress.stage("Choosing parts")
     chooser = chooser_for(plan, request, problem, results["limits"])
     best, offers = list(islice(chooser.confirmed(), _CHOICES)), chooser.offers()
-    results["parts"] = parts = {
+    parts: dict[str, Any] = {
         "minimize": "price" if request.by_price else "mass",
         "currency": request.currency,
         "combinations": prod(offers[kind].row.size for kind in request.catalogues),
         "complete": chooser.is_complete,
         "choices": [bill for _, bill in best],
     }
+    results["parts"] = parts
     if briefing := results.get("briefing"):
         briefing["notes"].append("These figures are for parts made to measure, from which the search starts.")
         briefing["shopping"] = []

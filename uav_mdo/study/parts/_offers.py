@@ -66,7 +66,7 @@ def make_offers(
 
 def _offers(given: Figures | None, count: Indices | int, **figures: Floats | float) -> Offers:
     mass, price = (given["mass"], given["price"]) if given else (0.0, 0.0)
-    figures = {"mass": count * mass, "price": count * price, **figures}
+    figures = {"mass": np.multiply(count, mass), "price": np.multiply(count, price), **figures}
     counts, *columns = np.broadcast_arrays(np.atleast_1d(count), *figures.values())
     table = {key: np.nan_to_num(values.astype(float)) for key, values in zip(figures, columns, strict=True)}
     return Offers(table, np.arange(counts.size), counts, np.ones_like(counts))

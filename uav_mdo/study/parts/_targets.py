@@ -40,6 +40,7 @@ class Targets:
     def __init__(self, plan: Plan, vehicles: Vehicles, estimates: Mapping[str, Any], *, is_drive_real: bool) -> None:
         """`estimates` are the continuous design's `limits` in results.json."""
         self._plan, self._vehicles, self._is_drive_real = plan, vehicles, is_drive_real
+        self._cov = plan.study.verify_cov or 0.02
         self._samples: dict[str, tuple[Point, Floats]] = {}
         outputs = {leaf.output for limit in plan.design_limits for leaf in leaves(limit)}
         self.is_mass_alone = outputs <= set(_ALWAYS_HELPED)
@@ -63,7 +64,7 @@ class Targets:
         flown = {name: each.units for name, each in plan.models.flown.variables.items()}
         drawn = {name: law.units or flown[name] for name, law in plan.random.items()}
         settings: dict[str, Any] = {"max_calls": study.verify_max_calls, "capacity": study.capacity, "seed": study.seed}
-        settings |= {"method": study.verify_method or "auto", "cov": study.verify_cov or 0.02}
+        settings |= {"method": study.verify_method or "auto", "cov": self._cov}
         for limit in plan.design_limits if plan.random else ():
             estimate = assess(plan.models.flown.make, plan.random, limit, inputs=self._inputs(sized), **settings)
             entries[limit.name] = entry = limit_entry(estimate, limit, drawn, flown)
@@ -74,16 +75,20 @@ class Targets:
     def _held_to_target(self, entry: Mapping[str, Any]) -> float:
         if not entry["pf"] or not entry["cov"]:
             return (interval_of(entry) or (0, entry["pf"]))[1]
-        return entry["pf"] * np.exp(special.ndtri(self._plan.study.verify_confidence or 0.5) * entry["cov"])
+        return self._upper_bound(entry["pf"], entry["cov"])
+
+    def _upper_bound(self, pf: float, cov: float) -> Any:
+        """At the study's confidence; with none, the estimate itself."""
+        return pf * np.exp(special.ndtri(self._plan.study.verify_confidence or 0.5) * cov)
 
     def _may_meet(self, limit: AnyLimit, sized: Values) -> bool:
         draws, weights = self._samples[limit.name]
         for size, errors in _SAMPLES:
-            some = {name: tuple(np.broadcast_to(x, weights.shape)[:size] for x in pair) for name, pair in draws.items()}
+            some: Point = {name: (np.resize(a, size), np.resize(b, size)) for name, (a, b) in draws.items()}
             sides = self._at(limit, some)
             flown = self._vehicles.flight.run(sized | _moved(some, sized), [n for side in sides for n in side.names])
             failed = weights[:size] * ~np.all([np.broadcast_to(side.is_met(flown), size) for side in sides], axis=0)
-            excess = failed.mean() - limit.pf
+            excess = self._upper_bound(failed.mean(), self._cov) - limit.pf
             if abs(excess) > errors * failed.std() / np.sqrt(size):
                 return bool(excess < 0)
         return True

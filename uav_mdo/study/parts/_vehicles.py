@@ -35,7 +35,7 @@ class Requirement:
     def names(self) -> list[str]:
         return [each for each in (self.output, self.lower, self.upper) if isinstance(each, str)]
 
-    def is_met(self, values: Values) -> np.ndarray:
+    def is_met(self, values: Values) -> Any:
         lower, upper = (values[each] if isinstance(each, str) else each for each in (self.lower, self.upper))
         value = values[self.output]
         return (lower is None or value >= lower - _ROUNDING) & (upper is None or value <= upper + _ROUNDING)
