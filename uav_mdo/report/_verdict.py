@@ -63,7 +63,7 @@ def _prediction(briefing: Results) -> Verdict:
 
 
 def _real_parts(parts: Results, message: str) -> Verdict:
-    rest = "But for the bill of materials, this page is of the design with parts made to measure."
+    rest = "Only the bill of materials is of real parts: the drawing and other figures have parts made to measure."
     if not parts["choices"]:
         return Verdict("bad", "No parts were found that meet the requirements.", [message, rest])
     held = "sampling confirms every reliability target" if parts["choices"][0]["limits"] else "no target was set"
