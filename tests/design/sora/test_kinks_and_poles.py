@@ -122,3 +122,29 @@ def test_poles_are_found_and_dips_are_not_taken_for_them(has_slopes):
         assert not falls(lambda t, at=place, weight=weight: smooth(t) - weight / (1 + 30 * (t - at) ** 2))
         assert not falls(lambda t, at=place: smooth(t) + largest(t - at, at - t))
         assert not falls(smooth)
+
+
+def amplified(a, x):
+    """The pole is at x = a, which only the draws pass."""
+    return a, 10 - 1 / (1 - x / a)
+
+
+@pytest.mark.parametrize(("least", "std"), [(1.5, 1.0), (2.5, 1.0), (1.2, 0.1)])
+def test_pole_that_only_the_target_point_passes(least, std):
+    solution = designed(amplified, {"a": (least, 20, 6)}, {"x": um.Normal(1, std)})
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx((1 + 3 * std) / 0.9, rel=1e-5))
+    assert solution.cycles < 25
+
+
+def test_lines_that_pass_over_a_known_failure_confirm_nothing():
+    """From a start at the bound no line of designs shows the pole. There, pf is 0.055."""
+    solution = designed(amplified, {"a": (1.5, 20, 1.5)}, {"x": um.Normal(1, 1)}, verify="check")
+    assert solution.status == "unverified"
+
+
+def test_limit_that_saturates_where_it_fails():
+    def throttle(a, x):
+        return a, largest(1 - x / a, -0.5 + 0 * a)
+
+    solution = designed(throttle, {"a": (0.1, 20, 5)}, {"x": um.Normal(1, 1)})
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(4, rel=1e-5))

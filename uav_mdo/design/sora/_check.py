@@ -73,6 +73,13 @@ class TargetCheck:
         return int(np.sign(self.goal_pf - sampled.pf)) if is_clear else 0
 
     @property
+    def _lines_missed_a_region(self) -> bool:
+        """Lines are aimed by the target points, and a failure well inside those shows that they misled."""
+        if self.sampled is None or not (self.by_lines and self.form_is_searched):
+            return False
+        return self.form_beta < self.target.requirement.index - 0.1 and self.sampled.pf < ndtr(-self.form_beta - 1)
+
+    @property
     def why_unconfirmed(self) -> str:
         """Why sampling does not confirm the design; empty if it does."""
         sampled = self.sampled
@@ -82,6 +89,11 @@ class TargetCheck:
             failed = f", with {sampled.failed_runs} failed runs counted as failures" if sampled.failed_runs else ""
             bound = f", or {self.upper:.3g} at {100 * self.confidence:g} % confidence," if self.confidence else ""
             return f"sampling gives pf = {sampled.pf:.3g}{bound} against the target {self.goal_pf:.3g}{failed}"
+        if self._lines_missed_a_region:
+            return (
+                f"a search finds a failure at beta = {self.form_beta:.3g} that the check's lines passed over; "
+                "use verify_method='auto'"
+            )
         if sampled.converged and (sampled.pf > 0 or self.upper <= self.goal_pf):
             return ""
         if self.upper <= self.goal_pf and not self.active:

@@ -30,6 +30,7 @@ _SETTLED = 2e-5  # in beta, at the default tolerance
 _FAR_FROM_ACTIVE = 1.0
 _ROUGH_CYCLES = 8
 _RECHECKS = 2
+_LOOKS_FOR_POLE = range(3, 9)  # cycles that swing across one would do so until they ran out
 
 
 class NoDesignRunsError(Exception):
@@ -63,14 +64,16 @@ class Loop:
     def first_optimum(self) -> tuple[bool, bool]:
         """Whether cycles are needed, and whether they settled. If they crossed a pole, all is done again."""
         while True:
-            needs_cycles = self.start()
-            settled = not needs_cycles or self.converge()
+            needs_cycles, knew_of_pole = self.start(), bool(self.pole.found)
+            settled = not needs_cycles or self.converge(until_pole=not knew_of_pole)
             if settled and not self.pole.found and hold_cuts_as_regions(self.shifted, self.step, SEARCH_TOLERANCE):
                 self._search(self.targets)
                 settled = self.converge()
             # A target point that is past a pole shows as trouble in the cycles.
             is_calm = settled and self.step.status == "optimal" and all(t.requirement.converged for t in self.targets)
-            if self.pole.found or not self.pole.is_crossed(self.design, self.targets, needs_cycles and not is_calm):
+            if knew_of_pole or not (
+                self.pole.found or self.pole.is_crossed(self.design, self.targets, needs_cycles and not is_calm)
+            ):
                 return needs_cycles, settled
             self._go_back()
 
@@ -101,7 +104,7 @@ class Loop:
                 target.setting, target.requirement = worst_setting(target.block.evaluator, target.requirement)
         return self.is_random and not hopeless
 
-    def converge(self) -> bool:
+    def converge(self, until_pole: bool = False) -> bool:
         """Cycle until the search no longer changes what the design step was told; False if the cycles run out."""
         last_drifts: dict[Target, float] = {}
         search_box = False
@@ -125,6 +128,8 @@ class Loop:
             self._report()
             if settled and (self.step.status != "infeasible" or search_box):
                 return True
+            if until_pole and cycle in _LOOKS_FOR_POLE and self.pole.misleads_searches(self.design, self.targets):
+                return False
             search_box = settled
             for target, drift in drifts.items():
                 if drift > max(1, 0.5 * last_drifts.get(target, np.inf)):

@@ -31,9 +31,17 @@ class PoleWatch:
 
     def is_crossed(self, design: Floats, targets: list[Target], at_target_points: bool) -> bool:
         """Look between the start and this design: at nominal values, and if asked at the target points too."""
-        model = self._model
         nominal = [replace(target, requirement=unsearched(target), cuts=[], tangent=None) for target in targets]
-        for held in (nominal, targets) if at_target_points else (nominal,):
+        suspects = _suspects(targets)
+        return self._lies_before(design, [nominal, *filter(None, [targets if at_target_points else [], suspects])])
+
+    def misleads_searches(self, design: Floats, targets: list[Target]) -> bool:
+        """Look only where a search gives cause to, which costs no runs if none does."""
+        return bool(suspects := _suspects(targets)) and self._lies_before(design, [suspects])
+
+    def _lies_before(self, design: Floats, views: list[list[Target]]) -> bool:
+        model = self._model
+        for held in views:
             problem = ShiftedProblem(model, held)
             with model.unrecorded():
                 row = function_with_pole(problem, model.box.start, design, self._has_slopes)
@@ -72,6 +80,27 @@ class PoleWatch:
                 value, slope = target.evaluator.value(u)[column], np.linalg.norm(target.evaluator.gradient(u)[column])
                 target.requirement.points[k] = TargetPoint(u, index, float(value), float(slope), converged=False)
         return self._safe_design
+
+
+def _suspects(targets: list[Target]) -> list[Target]:
+    return [suspect for target in targets if (suspect := _aimed_from_origin(target))]
+
+
+def _aimed_from_origin(target: Target) -> Target | None:
+    """A worst case that is safer than the nominal values, or was not found, may lie past a pole or face away from it.
+
+    Then this is the target with its points at the full radius, where the margin at the origin falls fastest.
+    """
+    evaluator, index = target.evaluator, target.requirement.index
+    aimed = Requirement((), index)
+    for column, point in zip(target.requirement.columns, target.requirement.points, strict=False):
+        is_searched = min(index, point.radius, point.slope) > 0
+        if is_searched and (not point.converged or point.value > evaluator.value(None)[column]):
+            normal = evaluator.gradient(np.zeros_like(point.u))[column]
+            if (slope := float(np.linalg.norm(normal))) > 0:
+                aimed.columns += (column,)
+                aimed.points.append(TargetPoint(-index * normal / slope, index, point.value, slope, converged=False))
+    return replace(target, requirement=aimed, cuts=[], tangent=None, tilt=None) if aimed.points else None
 
 
 def unsearched(target: Target) -> Requirement:

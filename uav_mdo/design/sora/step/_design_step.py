@@ -70,7 +70,7 @@ class DesignStep:
             step = self._rough_step(here)
         else:
             step = self._solve(here)
-        if step.status == "infeasible" and search_box:
+        if step.status == "infeasible" and (search_box or self._is_on_plateau(step)):
             for design in self._box.spread(_TRIES_FOR_FEASIBILITY):
                 other = linearize(self._problem, design)
                 if other.is_finite and self._is_feasible(other := self._restore(other)):
@@ -81,6 +81,11 @@ class DesignStep:
             step = replace(step, status="swamped") if noise > _MOST_NOISE * size else step
         self._curvature.is_kinked = self._met_kink and step.branches is not None
         return step
+
+    def _is_on_plateau(self, step: Step) -> bool:
+        """A missed row that has saturated shows no way back."""
+        missed = violations(step.at.rows, self._problem.equality) > step.tolerances
+        return not step.at.jacobian[missed].any(axis=1).all()
 
     def _first_that_runs(self, start: Floats) -> Linearized | None:
         if (point := linearize(self._problem, start)).is_finite:
