@@ -3,7 +3,7 @@
 import re
 import sys
 import threading
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -132,11 +132,48 @@ def muted(component: om.ExplicitComponent, outputs: Sequence[str]) -> Iterator[N
                 values = meta["val"] if isinstance(meta["val"], np.ndarray) else meta["val"].data
                 values[~(np.abs(values) < 1e20)] = 0.0  # a complex step outside the domain gives about 1e40
 
-    component._compute_wrapper, component._linearize = compute_muted, linearize_muted
+    with _replaced([(component, "_compute_wrapper", compute_muted), (component, "_linearize", linearize_muted)]):
+        yield
+
+
+@contextmanager
+def _replaced(methods: Sequence[tuple[System, str, Callable[..., None]]]) -> Iterator[None]:
+    before = [vars(system).get(name) for system, name, _ in methods]
+    for system, name, method in methods:
+        setattr(system, name, method)
     try:
         yield
     finally:
-        del component._compute_wrapper, component._linearize
+        for (system, name, _), old in zip(methods, before, strict=True):
+            if old is None:
+                delattr(system, name)
+            else:
+                setattr(system, name, old)
+
+
+@contextmanager
+def excused(
+    components: Sequence[om.ExplicitComponent], is_excused: Callable[[om.ExplicitComponent, Exception], bool]
+) -> Iterator[None]:
+    """Until the context ends, an error of one of these that `is_excused` only makes its outputs NaN."""
+
+    def guarded(component: om.ExplicitComponent, name: str) -> Callable[..., None]:
+        method = getattr(component, name)
+
+        def call(*arguments: Any, **keywords: Any) -> None:
+            try:
+                method(*arguments, **keywords)
+            except Exception as error:
+                if not is_excused(component, error):
+                    raise
+                if name == "_compute_wrapper":
+                    component._outputs.set_val(np.nan)
+
+        return call
+
+    names = ("_compute_wrapper", "_compute_partials_wrapper")
+    with _replaced([(component, name, guarded(component, name)) for component in components for name in names]):
+        yield
 
 
 @contextmanager
@@ -148,11 +185,8 @@ def giving_up_quietly(system: System) -> Iterator[None]:
         with suppress(RuntimeError, np.linalg.LinAlgError):
             solve()
 
-    system._solve_nonlinear = solve_or_give_up
-    try:
+    with _replaced([(system, "_solve_nonlinear", solve_or_give_up)]):
         yield
-    finally:
-        del system._solve_nonlinear
 
 
 class _SolversCannotPrint:

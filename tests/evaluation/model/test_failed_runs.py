@@ -86,3 +86,30 @@ def test_the_drivers_message_names_them_too(method):
     solution = design(Table(highest=1.24), verify_method=method, verify="check", verify_max_calls=3000)
     assert "off the table" in solution.message
     assert "off the table" in solution.limits["g"].reason
+
+
+def beside_a_table(error, solver=None):
+    model = om.Group()
+    model.add_subsystem("table", Table(highest=1.1, error=error), promotes=["x"])
+    model.add_subsystem("first", om.ExecComp("y = x + 0.5 * z", do_coloring=False), promotes=["*"])
+    model.add_subsystem("second", om.ExecComp(f"z = {'y' if solver else '2.0'}", do_coloring=False), promotes=["*"])
+    if solver:
+        model.nonlinear_solver, model.linear_solver = solver, om.DirectSolver()
+    else:
+        model.set_order(["table", "second", "first"])
+    return model
+
+
+@pytest.mark.parametrize(
+    ("solver", "upper"),
+    [(None, 2.3), (om.NonlinearBlockGS(maxiter=60), 2.6), (om.NewtonSolver(solve_subsystems=True), 2.6)],
+)
+def test_component_that_nothing_needs_may_leave_its_domain(solver, upper, caplog):
+    found = um.assess(beside_a_table(ValueError, solver), RANDOM, um.Limit("y", upper=upper), method="form")
+    assert (found.beta, found.converged, found.failed_runs) == (pytest.approx(3), True, 0)
+    assert caplog.text.count("need no output of 'table'") == 1
+
+
+def test_component_that_nothing_needs_may_still_veto_a_point():
+    found = um.assess(beside_a_table(om.AnalysisError), RANDOM, um.Limit("y", upper=2.3), method="form")
+    assert found.beta == pytest.approx(1, abs=0.01)

@@ -1,14 +1,15 @@
 """Running a system until the run is sound, or has failed. OpenMDAO returns a solver's last iterate either way."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 
 import numpy as np
 import openmdao.api as om
 from openmdao.core.system import System
 
 from uav_mdo._arrays import Floats, Indices
-from uav_mdo._errors import ResourceError
+from uav_mdo._errors import InputError, ResourceError
 from uav_mdo.evaluation import _solver_internals as internals
 from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._equations import Equations
@@ -16,6 +17,7 @@ from uav_mdo.evaluation.model._residual_test import Flaw, ResidualTest, Tries
 from uav_mdo.evaluation.model._solvers import Settings, with_options
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
 
+_log = logging.getLogger(__name__)
 _MOST_TRIES = 6
 _STAND_IN = 1.0000003141  # for a guess of NaN; odd enough to show afterwards that nothing has written there
 
@@ -55,6 +57,8 @@ class Soundness:
         self._settings = [(loop.solver, {"restart_from_successful": False, "debug_print": False}) for _, loop in loops]
         self._settings += [(x.solver, {"err_on_non_converge": False}) for of, x in loops if x.system in of.outermost]
         self._inputs_checked = not wanted
+        self._unneeded = [component for part in self._parts for component in part.unneeded_components]
+        self._excused: set[om.ExplicitComponent] = set()
 
     def before_loading(self) -> Floats | None:
         """For `solve`, to tell which solvers have new inputs."""
@@ -68,7 +72,8 @@ class Soundness:
     def solve(self, start: Floats | None = None) -> None:
         """A failed run raises `AnalysisError` or the model's own error, and leaves the guesses as they were."""
         self.check_inputs()
-        with np.errstate(all="ignore"), internals.solvers_cannot_print:
+        excusing = internals.excused(self._unneeded, self._is_excused) if self._unneeded else nullcontext()
+        with np.errstate(all="ignore"), internals.solvers_cannot_print, excusing:
             if not self.memory:
                 self._system.run_solve_nonlinear()
                 return
@@ -80,6 +85,23 @@ class Soundness:
                 reset()
                 self._forget_slopes()
                 raise
+
+    def _is_excused(self, component: om.ExplicitComponent, error: Exception) -> bool:
+        """Leaving its domain is. A fault in its code is not, nor a component's own verdict on the whole point."""
+        is_table = isinstance(component, om.MetaModelStructuredComp | om.MetaModelSemiStructuredComp)
+        if not (isinstance(error, ArithmeticError | ValueError) or (is_table and isinstance(error, om.AnalysisError))):
+            return False
+        if isinstance(error, InputError):
+            return False
+        if component not in self._excused:
+            self._excused.add(component)
+            _log.warning(
+                "%s. Runs that need no output of '%s' stand, with NaN there. If the error means that the design "
+                "fails, put a limit on one of those outputs, or raise om.AnalysisError.",
+                str(error).rstrip("."),
+                component.pathname,
+            )
+        return True
 
     def _solve_warm_or_cold(self, start: Floats | None, reset: Callable[[], None]) -> None:
         """The last run may have been far out, and a worse guess for this one than the model's first."""
@@ -169,6 +191,12 @@ class _Part:
             self._explicit = variables.places(name for name in computed if owner(name) not in implicit)
         self.unneeded_loops = [
             system for system in equations.outermost if not any(is_inside(n, system.pathname) for n in needs.outputs)
+        ]
+        self.unneeded_components = [
+            member
+            for path, member in needs.components.items()
+            if isinstance(member, om.ExplicitComponent) and (names := needs.outputs_of[path])
+            if needs.outputs.isdisjoint(names)
         ]
         self._test = ResidualTest(equations)
         self._first_guess = equations.state[equations.at]
