@@ -47,7 +47,7 @@ def show_plan(plan: "Plan") -> None:
     rows: list[list[Any]] = [["input", "value", "units", "law", ""]]
     for name in dict.fromkeys([*plan.values, *plan.random]):
         variable, law = plan.models.variables[name], plan.random.get(name)
-        value = plan.values.get(name, variable.value).squeeze().tolist()
+        value = plan.value_of(name).squeeze().tolist()
         fit = name in plan.fits and f"fitted to {plan.fits[name]['sample_size']:,} values"
         remark = fit or ("start" if name in plan.design_names else None)
         rows.append([name, value, variable.units, law and repr(law), remark])

@@ -42,6 +42,7 @@ from .model._borrowing import borrowed as borrowed
 from .model._builder import ModelBuilder as ModelBuilder
 from .model._builder import PreparedOnWorkers as PreparedOnWorkers
 from .model._builder import has_one_node as has_one_node
+from .model._names import split_index as split_index
 from .model._runners import ProblemRunner as ProblemRunner
 from .model._runners import is_failed_run as is_failed_run
 from .model._variables import ModelVariables as ModelVariables

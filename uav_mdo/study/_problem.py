@@ -54,9 +54,10 @@ def build_problem(plan: Plan, on_cycle: Callable[[Cycle], None] | None = None) -
 
 
 def _set_values(problem: om.Problem, plan: Plan, names: dict[str, str]) -> None:
-    for name, value in plan.values.items():
+    variables = plan.models.variables
+    for name in dict.fromkeys(variables[given].whole for given in plan.values):
         if name in names:
-            problem.set_val(names[name], value, units=plan.models.variables[name].units)
+            problem.set_val(names[name], plan.value_of(name), units=variables[name].units)
 
 
 def _is_joined(plan: Plan) -> bool:
@@ -124,7 +125,7 @@ def subject_of(plan: Plan, problem: om.Problem, progress: Progress) -> Subject:
     inputs = {}
     for name, variable in flown.variables.items():
         if variable.free and (plan.models.limit is None or variable.unconnected):
-            value = problem.get_val(names[name]) if name in names else plan.values.get(name, variable.value)
+            value = problem.get_val(names[name]) if name in names else plan.value_of(name)
             units = variables[name].units
             inputs[name] = np.reshape(
                 convert(value, units or variable.units, variable.units or units), variable.value.shape

@@ -116,7 +116,7 @@ def _as_given(plan: Plan, problem: om.Problem) -> dict[str, Any]:
     results |= {**describe_model(problem), **describe_optimisation(problem)}
     for name, variable in plan.models.variables.items():
         if name not in plan.models.main.variables:
-            results["inputs"][name] = si_quantity(plan.values.get(name, variable.value), variable.units)
+            results["inputs"][name] = si_quantity(plan.value_of(name), variable.units)
     lost = [name for name, output in results["outputs"].items() if not np.isfinite(output["value"]).all()]
     results["warnings"] = [f"The output '{name}' is not a finite number at this design." for name in lost[:3]]
     if missed := [f"'{name}'" for name, constraint in results["constraints"].items() if not constraint["met"]]:

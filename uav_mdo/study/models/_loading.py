@@ -20,7 +20,7 @@ from uav_mdo.study.models._code import forget_code, model_file, noting_imports
 from uav_mdo.study.models._configuration import CONFIGURATION_SUFFIXES, ConfiguredProblem
 from uav_mdo.study.models._open_inputs import GivenValues, Settled, discrete_variables, shaped_by_value
 from uav_mdo.study.models._own_problem import MadeModel, check_problem, ready
-from uav_mdo.study.models._variable_info import VariableInfo, describe_variables
+from uav_mdo.study.models._variable_info import VariableTable, describe_variables
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import Study
 from uav_mdo.vehicle import FlightGroup, MultirotorSizing
@@ -67,7 +67,7 @@ class Model:
     """
 
     make: Callable[[], om.Group | om.Problem]
-    variables: Mapping[str, VariableInfo]
+    variables: VariableTable
     subsystems: tuple[str, ...]
     design: tuple[str, ...]
     objectives: tuple[str, ...]
@@ -89,10 +89,11 @@ class Models:
         return self.limit or self.main
 
     @property
-    def variables(self) -> dict[str, VariableInfo]:
+    def variables(self) -> VariableTable:
         """The main model's variables, and the inputs that only the limit model has."""
         own = {name: each for name, each in self.flown.variables.items() if each.unconnected}
-        return {**self.main.variables, **{name: own[name] for name in own if name not in self.main.variables}}
+        whole = {**self.main.variables, **{name: own[name] for name in own if name not in self.main.variables}}
+        return VariableTable(whole, dict(self.main.variables.unlisted))
 
     @property
     def discrete_inputs(self) -> dict[str, Any]:

@@ -1,12 +1,14 @@
 """What a study needs to know of each variable that the evaluator finds in a model, by its promoted name."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
+import numpy as np
 import openmdao.api as om
 
-from uav_mdo._arrays import Floats
+from uav_mdo._arrays import Floats, Indices
 from uav_mdo._errors import InputError
-from uav_mdo.evaluation import ModelVariables
+from uav_mdo.evaluation import ModelVariables, split_index
 from uav_mdo.vehicle import Variable, declared_variables
 
 
@@ -14,7 +16,8 @@ from uav_mdo.vehicle import Variable, declared_variables
 class VariableInfo:
     """A `free` variable is one that nothing computes: an `unconnected` input, or an IndepVarComp's output.
 
-    `fed_by` names what a connected input takes its value from.
+    `fed_by` names what a connected input takes its value from. A name with an index stands for the flat `entries`
+    of the variable that it is `part_of`.
     """
 
     name: str
@@ -26,9 +29,49 @@ class VariableInfo:
     fed_by: str | None
     tags: frozenset[str]
     declaration: Variable | None
+    part_of: str | None = None
+    entries: Indices | None = None
+
+    @property
+    def whole(self) -> str:
+        return self.part_of or self.name
 
 
-def describe_variables(problem: om.Problem) -> dict[str, VariableInfo]:
+class VariableTable(dict[str, VariableInfo]):
+    """It lists whole variables only, but also finds an alias, and a name with an index such as `load[1]`."""
+
+    def __init__(self, whole: Mapping[str, VariableInfo], unlisted: dict[str, VariableInfo]) -> None:
+        super().__init__(whole)
+        self.unlisted = unlisted
+
+    def __missing__(self, name: str) -> VariableInfo:
+        if name not in self.unlisted:
+            base, index = split_index(name)
+            if index is None:
+                raise KeyError(name)
+            whole = self[base]
+            try:
+                entries = np.atleast_1d(np.arange(whole.value.size).reshape(whole.value.shape)[index])
+            except (IndexError, ValueError):
+                raise KeyError(name) from None
+            if not entries.size or whole.part_of:
+                raise KeyError(name)
+            value = whole.value.ravel()[entries]
+            self.unlisted[name] = replace(whole, name=name, value=value, part_of=base, entries=entries.ravel())
+        return self.unlisted[name]
+
+    def __contains__(self, name: object) -> bool:
+        try:
+            return self[str(name)] is not None
+        except KeyError:
+            return False
+
+    def units(self) -> dict[str, str | None]:
+        """By every name that is listed or has been looked up."""
+        return {name: variable.units for name, variable in (*self.unlisted.items(), *self.items())}
+
+
+def describe_variables(problem: om.Problem) -> VariableTable:
     """Every continuous variable of a problem that has had its final set-up, with the value that it has now."""
     model = problem.model
     declared = declared_variables(model)
@@ -56,4 +99,10 @@ def describe_variables(problem: om.Problem) -> dict[str, VariableInfo]:
             tags=frozenset(meta["tags"]),
             declaration=declared.get(name),
         )
-    return found
+    aliases = {}
+    for meta in model.get_responses().values():
+        if (alias := meta.get("alias")) and alias not in found:
+            shown = variables.find(alias, alias)
+            units, value = shown.units and str(shown.units), variables.read(shown)
+            aliases[alias] = VariableInfo(alias, units, value, "", False, False, None, frozenset(), None)
+    return VariableTable(found, aliases)

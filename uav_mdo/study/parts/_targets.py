@@ -61,7 +61,7 @@ class Targets:
     def confirm(self, sized: Values) -> dict[str, Any] | None:
         """Each limit's entry for results.json, by sampling the fixed vehicle; None if one misses its target."""
         plan, study, entries = self._plan, self._plan.study, {}
-        flown = {name: each.units for name, each in plan.models.flown.variables.items()}
+        flown = plan.models.flown.variables.units()
         drawn = {name: law.units or flown[name] for name, law in plan.random.items()}
         settings: dict[str, Any] = {"max_calls": study.verify_max_calls, "capacity": study.capacity, "seed": study.seed}
         settings |= {"method": study.verify_method or "auto", "cov": self._cov}

@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError, nearest_hint
-from uav_mdo.evaluation import convert, factor_and_offset, read_units
+from uav_mdo.evaluation import convert, factor_and_offset, read_units, split_index
 from uav_mdo.files import quoted, read_amount
 from uav_mdo.study.models._variable_info import VariableInfo
 from uav_mdo.uncertainty import spread_over
@@ -17,12 +17,14 @@ Variables = Mapping[str, VariableInfo]
 
 def find_variable(name: str, variables: Variables, owner: str = "the model") -> VariableInfo:
     if name not in variables:
+        _check_index(name, variables)
         raise InputError(f"{owner} has no variable {quoted(name)}; {nearest_hint(name[:200], variables)}")
     return variables[name]
 
 
 def find_input(name: str, variables: Variables, owner: str = "the model") -> VariableInfo:
     if name not in variables:
+        _check_index(name, variables)
         free = [known for known, variable in variables.items() if variable.free]
         raise InputError(f"{owner} has no input {quoted(name)}; {nearest_hint(name[:200], free)}")
     variable = variables[name]
@@ -31,6 +33,19 @@ def find_input(name: str, variables: Variables, owner: str = "the model") -> Var
     if not variable.free:
         raise InputError(f"'{name}' is computed by {owner}: name an input (`uav-mdo variables` lists them)")
     return variable
+
+
+def _check_index(name: str, variables: Variables) -> None:
+    if (base := split_index(name)[0]) in variables:
+        raise InputError(
+            f"the index in {quoted(name)} does not fit '{base}', whose shape is {variables[base].value.shape}"
+        )
+
+
+def check_whole(name: str, variables: Variables, mend: str) -> None:
+    """Where a study declares a variable to OpenMDAO, an index or an alias cannot stand for it."""
+    if name in variables and name not in variables.keys():  # noqa: SIM118
+        raise InputError(f"'{name}' is an alias or a part of a variable, which this key does not take: {mend}")
 
 
 def check_bare_units(units: str | None, variable: VariableInfo) -> None:

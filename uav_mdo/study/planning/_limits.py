@@ -11,6 +11,7 @@ from uav_mdo.study.planning._entries import (
     bound_value,
     check_bare_units,
     check_order,
+    check_whole,
     checked_indices,
     find_variable,
 )
@@ -87,6 +88,7 @@ def plan_constraint(source: Source, name: str, entry: Constraint, models: Models
     with source.at("constraints", name):
         if name not in models.variables and name in models.flown.variables:
             raise InputError(f"'{name}' is an output of the limit model: move it to 'limits'")
+        check_whole(name, models.variables, "name the variable, and give 'indices'")
         output = find_variable(name, models.variables)
         check_bare_units(entry.units, output)
         indices = checked_indices(entry.indices, output)

@@ -19,6 +19,7 @@ from uav_mdo.study.models._loading import Models
 from uav_mdo.study.planning._entries import (
     check_bare_units,
     check_order,
+    check_whole,
     find_input,
     find_variable,
     input_value,
@@ -66,6 +67,16 @@ class Plan:
             if not (name in named and (limit.pf is None or isinstance(limit, AllOf)))
         ]
 
+    def value_of(self, name: str) -> Floats:
+        """The model's value, with what the study sets of the variable or of its parts."""
+        variables = self.models.variables
+        variable = variables[name]
+        flat = variables[variable.whole].value.flatten()
+        for given, value in self.values.items():
+            if (part := variables[given]).whole == variable.whole:
+                flat[... if part.entries is None else part.entries] = np.ravel(value)
+        return flat[... if variable.entries is None else variable.entries].reshape(variable.value.shape)
+
     def without_analyses(self) -> "Plan":
         return replace(self, limits={limit.name: limit for limit in self.design_limits}, analyses=[], parts=None)
 
@@ -89,7 +100,7 @@ def make_plan(source: Source, models: Models, plan_analyses: Callable[[Plan], No
     plan = Plan(source, study, models, optimizes=wanted, values=from_file.values, warnings=from_file.warnings)
     _check_scope(plan)
     _check_discrete(plan)
-    for name, amount in study.inputs.items():
+    for name, amount in sorted(study.inputs.items(), key=lambda item: item[0].endswith("]")):  # parts override
         if name not in models.discrete_inputs:  # those are built into the models
             with source.at("inputs", name):
                 plan.values[name] = input_value(amount, find_input(name, models.variables))
@@ -137,8 +148,11 @@ def _check_discrete(plan: Plan) -> None:
 
 def _add_design_variable(plan: Plan, name: str) -> None:
     entry, variable = plan.study.design[name], find_input(name, plan.models.variables)
+    check_whole(name, plan.models.variables, "name it whole, or call add_design_var with indices in the model")
     if name in plan.models.main.design:
         raise InputError(f"the model already declares '{name}' as a design variable: remove one of the two")
+    for part in (part for part in plan.values if plan.models.variables[part].part_of == name):
+        raise plan.source.error(("inputs", part), f"'{name}' is a design variable: give its 'start' instead")
     check_bare_units(entry.units, variable)
     given = {}
     for key in ("lower", "upper", "start"):
@@ -172,6 +186,7 @@ def _check_objective(plan: Plan) -> None:
                 raise InputError("a study has one objective: keep 'minimize' or 'maximize'")
             if plan.models.main.objectives:
                 raise InputError(f"the model already declares '{plan.models.main.objectives[0]}': remove one objective")
+            check_whole(name, plan.models.variables, "call add_objective with an index in the model")
             objective = find_variable(name, plan.models.variables)
             if objective.value.size != 1:
                 raise InputError(f"'{name}' is an array: name a single number")
@@ -201,6 +216,7 @@ def add_random(plan: Plan) -> None:
             find = find_variable if (plan.study.scope or plan.study.hold) and name in models.variables else find_input
             planned = plan_law(source, entry, find(name, models.variables))
             _centre(plan, name, planned.law)
+            find_variable(name, models.flown.variables, "the limit model")  # which then knows its units too
         laws[name] = planned.law
         plan.warnings += planned.warnings
         if planned.fit:
@@ -215,21 +231,27 @@ def add_random(plan: Plan) -> None:
 def _centre(plan: Plan, name: str, law: Law | Interval) -> None:
     """Make a law's own mean the input's value, and check that the law can stand there."""
     variable = plan.models.variables[name]
+    is_designed = variable.whole in plan.design_names
     if law.mean is not None:
-        if name in plan.design_names:
+        if name in plan.design_names or variable.whole in plan.design:
             raise InputError(f"'{name}' is a design variable, so its law moves with it: give only std or cov")
         mean = valid_value(convert(law.mean, law.units, variable.units), variable)
         if name in plan.values and not _same(mean, plan.values[name]):
             cause = f"it is {shown(plan.values[name], variable)} here, but its law has the mean {shown(mean, variable)}"
             raise plan.source.error(("inputs", name), f"{cause}: keep one")
         plan.values[name] = mean
+        for part in (part for part in plan.study.inputs if part in plan.values and part.endswith("]")):
+            if (
+                part != name
+                and not plan.models.variables[name].part_of
+                and not _same(plan.value_of(part), plan.values[part])
+            ):
+                raise plan.source.error(("inputs", part), f"the law of '{name}' has another mean here: keep one")
     centre = _centre_of(plan, name, law)
-    if isinstance(law, Law) and variable.free and name not in plan.design_names:
+    if isinstance(law, Law) and variable.free and not is_designed:
         StandardMap.centred_on(RandomInputs({name: law}), {name: centre})
         if isinstance(law, Truncated) and not law.holds(centre):
-            cause = (
-                f"'{name}' is {shown(plan.values.get(name, variable.value), variable)}, beyond the bounds of its law"
-            )
+            cause = f"'{name}' is {shown(plan.value_of(name), variable)}, beyond the bounds of its law"
             raise InputError(f"{cause}: mend one of them")
         if law.scatter_measure == "cov" and not centre.any():
             raise InputError(f"'{name}' is 0, so a cov gives it no scatter: give std")
@@ -237,7 +259,7 @@ def _centre(plan: Plan, name: str, law: Law | Interval) -> None:
 
 def _centre_of(plan: Plan, name: str, law: Law | Interval) -> Floats:
     variable = plan.models.variables[name]
-    return convert(plan.values.get(name, variable.value), variable.units, law.units)
+    return convert(plan.value_of(name), variable.units, law.units)
 
 
 def _check_flight_time(plan: Plan) -> None:

@@ -47,7 +47,7 @@ class OfLimits(Settings):
 
 
 def estimate_entry(estimate: Estimate, limit: AnyLimit, request: Request) -> Entry:
-    limited = {name: variable.units for name, variable in request.plan.models.flown.variables.items()}
+    limited = request.plan.models.flown.variables.units()
     return limit_entry(estimate, limit, request.units, limited)
 
 

@@ -66,7 +66,7 @@ class Request:
     @property
     def units(self) -> dict[str, str | None]:
         """Those in which the library gives each variable: a law's own, or else the model's."""
-        units = {name: variable.units for name, variable in self.plan.models.flown.variables.items()}
+        units = self.plan.models.flown.variables.units()
         return units | {name: law.units for name, law in self.random.items() if law.units}
 
     def variable(self, name: str, *at: str | int) -> VariableInfo:
@@ -112,7 +112,7 @@ def new_request(settings: Settings, subject: Subject) -> Request:
         plan=plan,
         source=source,
         model=subject.model,
-        inputs={name: value for name, value in subject.inputs.items() if name not in centred},
+        inputs=_recentred(subject.inputs, own, centred),
         who_sees=who_sees_draws(plan),
         progress=subject.progress,
         random=random,
@@ -126,8 +126,24 @@ def _has_mean(entry: RandomInput) -> bool:
     return any(key is not None for key in (entry.mean, entry.lower, entry.data))
 
 
+def _recentred(inputs: Mapping[str, Any], own: Plan, centred: list[str]) -> dict[str, Any]:
+    """A distribution with a mean of its own sets its input, or its entries of one."""
+    kept = {name: value for name, value in inputs.items() if name not in centred}
+    for name in centred:
+        part = own.models.variables[name]
+        if part.entries is not None and part.whole in kept:
+            kept[part.whole] = np.array(kept[part.whole], dtype=float)
+            kept[part.whole].flat[part.entries] = convert(
+                own.values[name], part.units, own.models.flown.variables[name].units or part.units
+            ).ravel()
+    return kept
+
+
 def _moves_design(name: str, own: Plan, subject: Subject) -> bool:
-    was = subject.inputs.get(name)
+    variable = own.models.variables[name]
+    was = subject.inputs.get(variable.whole)
+    if was is not None and variable.entries is not None:
+        was = np.ravel(was)[variable.entries].reshape(variable.value.shape)
     return (
         bool(own.study.scope or own.study.hold)
         and was is not None
@@ -176,7 +192,7 @@ def _start(plan: Plan) -> dict[str, Any]:
     inputs, known = {}, plan.models.variables
     for name, variable in plan.models.flown.variables.items():
         if variable.free and name in known:
-            value, units = plan.values.get(name, known[name].value), known[name].units
+            value, units = plan.value_of(name), known[name].units
             value = convert(value, units or variable.units, variable.units or units)
             inputs[name] = np.reshape(value, variable.value.shape)
     return inputs
