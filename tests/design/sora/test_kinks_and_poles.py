@@ -136,6 +136,16 @@ def test_pole_that_only_the_target_point_passes(least, std):
     assert solution.cycles < 25
 
 
+def test_pole_that_a_steady_fall_hides():
+    """Past the pole the margin is still lower than at nominal values."""
+
+    def loaded(a, x):
+        return a, 15 - 3 * x - 0.3 / (1 - x / a)
+
+    solution = designed(loaded, {"a": (2.5, 20, 8)}, {"x": um.Normal(1, 1)})
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(4 / 0.9, rel=1e-5))
+
+
 def test_lines_that_pass_over_a_known_failure_confirm_nothing():
     """From a start at the bound no line of designs shows the pole. There, pf is 0.055."""
     solution = designed(amplified, {"a": (1.5, 20, 1.5)}, {"x": um.Normal(1, 1)}, verify="check")

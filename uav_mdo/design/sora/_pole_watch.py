@@ -9,9 +9,11 @@ from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Target
 from uav_mdo.design.sora.step._poles import ShortOfPoles, function_with_pole
 from uav_mdo.design.sora.step._subproblem import Subproblem
+from uav_mdo.evaluation import Evaluator
 from uav_mdo.reliability import Requirement, TargetPoint
 
 _STEEP = 30.0  # times the slope at a safe design
+_SHORT_FALL = 0.95
 
 
 class PoleWatch:
@@ -87,7 +89,7 @@ def _suspects(targets: list[Target]) -> list[Target]:
 
 
 def _aimed_from_origin(target: Target) -> Target | None:
-    """A worst case that is safer than the nominal values, or was not found, may lie past a pole or face away from it.
+    """A worst case that is oddly safe, or was not found, may lie past a pole or face away from it.
 
     Then this is the target with its points at the full radius, where the margin at the origin falls fastest.
     """
@@ -95,12 +97,22 @@ def _aimed_from_origin(target: Target) -> Target | None:
     aimed = Requirement((), index)
     for column, point in zip(target.requirement.columns, target.requirement.points, strict=False):
         is_searched = min(index, point.radius, point.slope) > 0
-        if is_searched and (not point.converged or point.value > evaluator.value(None)[column]):
+        if is_searched and (not point.converged or _rises_on_the_way(evaluator, column, point)):
             normal = evaluator.gradient(np.zeros_like(point.u))[column]
             if (slope := float(np.linalg.norm(normal))) > 0:
                 aimed.columns += (column,)
                 aimed.points.append(TargetPoint(-index * normal / slope, index, point.value, slope, converged=False))
     return replace(target, requirement=aimed, cuts=[], tangent=None, tilt=None) if aimed.points else None
+
+
+def _rises_on_the_way(evaluator: Evaluator, column: int, point: TargetPoint) -> bool:
+    """Whether the margin falls less from the origin than its slopes at both ends say, as it does across a pole."""
+    fall, origin = evaluator.value(None)[column] - point.value, np.zeros_like(point.u)
+    if not 0 <= fall < _SHORT_FALL * point.slope * point.radius:  # this much costs no run
+        return bool(fall < 0)
+    return bool(
+        evaluator.value(origin)[column] - point.value < -_SHORT_FALL * evaluator.gradient(origin)[column] @ point.u
+    )
 
 
 def unsearched(target: Target) -> Requirement:
