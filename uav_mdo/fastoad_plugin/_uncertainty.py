@@ -1,7 +1,6 @@
 """Laws and limits from a configuration file, read as those of a study file are."""
 
 import logging
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from uav_mdo.study import (
     Models,
     Source,
     Study,
-    VariableInfo,
+    VariableTable,
     find_input,
     find_variable,
     plan_law,
@@ -23,9 +22,7 @@ from uav_mdo.uncertainty import AnyLimit, RandomInputs
 _log = logging.getLogger(__name__)
 
 
-def read_uncertainty(
-    options: Any, variables: Mapping[str, VariableInfo], *, label: str, folder: Path
-) -> dict[str, Any]:
+def read_uncertainty(options: Any, variables: VariableTable, *, label: str, folder: Path) -> dict[str, Any]:
     """New values for the options `random`, `correlation` and `limits`, where they hold plain data.
 
     Errors start with `label`, and the paths of measurements start from `folder`.
@@ -46,7 +43,7 @@ def read_uncertainty(
     return read
 
 
-def _random(source: Source, study: Study, variables: Mapping[str, VariableInfo], is_scoped: bool) -> RandomInputs:
+def _random(source: Source, study: Study, variables: VariableTable, is_scoped: bool) -> RandomInputs:
     find = find_variable if is_scoped else find_input  # a scope may draw what the rest of the model computes
     laws = {}
     for name, entry in study.random.items():
@@ -59,7 +56,7 @@ def _random(source: Source, study: Study, variables: Mapping[str, VariableInfo],
         return RandomInputs(laws, study.correlation)
 
 
-def _limits(source: Source, study: Study, variables: Mapping[str, VariableInfo]) -> list[AnyLimit]:
+def _limits(source: Source, study: Study, variables: VariableTable) -> list[AnyLimit]:
     for name, entry in study.limits.items():
         if entry.pf_per_hour is not None:  # a study solves again until its flight time settles
             cause = "only a study file takes this target: give pf, the rate times the hours of one flight"

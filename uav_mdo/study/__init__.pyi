@@ -17,6 +17,7 @@ from .models._loading import Model as Model
 from .models._loading import Models as Models
 from .models._loading import named_path as named_path
 from .models._variable_info import VariableInfo as VariableInfo
+from .models._variable_info import VariableTable as VariableTable
 from .models._variable_info import describe_variables as describe_variables
 from .planning._entries import find_input as find_input
 from .planning._entries import find_variable as find_variable
