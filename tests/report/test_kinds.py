@@ -46,7 +46,7 @@ def test_the_range_from_which_a_wing_is_lighter_and_that_from_which_it_wins():
     results = compared(crossover={"name": "range", "quantity": "input", "units": "m", "points": points[::-1]})
     [line] = (each.replace("\u00a0", " ") for each in verdict(results).lines)
     assert "lighter than the multirotor from about 15 km" in line
-    assert "wins at 40 km, with a lead outside the bands, and at 80 km, where the multirotor cannot close" in line
+    assert "beats the multirotor at 40 km, with a lead outside the bands, and at 80 km, where" in line
     rows = [row.split(",") for row in csv_files(results)["crossover.csv"].decode().splitlines()]
     assert [(row[0], row[1]) for row in rows if row[rows[0].index("wins")] == "True"] == [
         ("40000.0", "fixed_wing"),

@@ -70,7 +70,7 @@ def crossover_finding(crossover: Crossover, results: Results) -> Finding:
         (k for k, each in enumerate(candidates) if each.can_fly), key=lambda k: candidates[k].vehicle != "multirotor"
     )
     lines = [_against(crossover, one, flying[0]) for one in flying[1:]]
-    headline = f"Take-off mass of each kind of vehicle, against: {swept_name(crossover, results)}."
+    headline = f"Take-off mass of each kind of vehicle, at {len(crossover.points)} points."
     if results["status"] != "completed":
         return "bad", _NO_ANSWER, [results["message"], *lines]
     unchecked = results["verify"] == "off" and any(
@@ -99,7 +99,11 @@ def _against(crossover: Crossover, one: int, other: int) -> str:
     ]
     if lighter == alone:
         return f"The {name} wins {wins[0]}. It is nowhere lighter than a {rival} that closes."
-    verdict = f"It wins {', and '.join(wins)}" if wins else "That lead is inside the bands, so it is not shown to win"
+    verdict = (
+        f"It beats the {rival} {', and '.join(wins)}"
+        if wins
+        else "That lead is inside the bands, so it is not shown to win"
+    )
     return f"The {name} is estimated lighter than the {rival} {span}. {verdict}."
 
 

@@ -19,8 +19,8 @@ def test_a_wing_and_a_multirotor_get_the_same_energy_and_mass_from_the_same_pack
     shares = [each["data:battery:usable_energy"] / each[LABEL] for each in (winged, rotors)]
     assert shares[0] == pytest.approx(shares[1])
     assert shares[0] < 0.75 * 0.8 * 0.9
-    mean_power = 3600 * winged["data:mission:energy"] / winged["data:mission:flight_time"]
-    for problem, power in ((winged, mean_power), (rotors, rotors[POWER])):
+    lasting_power = (25 * winged["data:regime:cruise:power"] + winged[POWER]) / 26 + 15
+    for problem, power in ((winged, lasting_power), (rotors, rotors[POWER])):
         assert problem["data:weight:battery"] == pytest.approx(problem[LABEL] / 264 + power / 1780)
 
 
@@ -45,6 +45,11 @@ def test_the_landing_margin_is_what_the_whole_pack_has_left_after_a_minute_of_ho
     assert flown["data:margin:landing"] > flown["data:margin:energy"]
 
 
+def test_a_longer_flight_on_the_same_parts_is_no_lighter():
+    masses = run(um.LiftCruiseSizing(num_nodes=2, **OPTIONS), inputs={"data:mission:range": [5e3, 20e3]})[MASS]
+    assert masses[1] >= masses[0]
+
+
 def test_a_payload_of_nothing_needs_the_fleet_calibration():
     assert run(um.FixedWingSizing(calibration="fleet"), inputs={"data:mission:payload": 0})[MASS] > 0.3
     with pytest.raises(um.InputError, match="data:mission:payload"):
@@ -60,13 +65,13 @@ def least_mass(**inputs):
         driver=um.SORADriver(),
     )
     assert problem.run_driver().success
-    return problem[MASS].item(), sizing
+    return problem[MASS].item(), problem
 
 
 @pytest.mark.slow
 def test_a_multirotors_band_has_the_slopes_of_optimising_again():
-    mass, sizing = least_mass()
-    band, dry = sizing.mass_band(), sizing.get_val("data:weight:dry").item()
+    mass, problem = least_mass()
+    band, dry = problem.model.group0.mass_band(), problem["data:weight:dry"].item()
     changes = {
         "avionics__equipment_mass": 0.01 * dry,
         "battery__health": 1 / 1.01,

@@ -29,6 +29,8 @@ from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
 
+_LASTING_HOVER = 300.0  # s, assumed: the hover at which a pack is chosen half for its power
+
 
 def pack_inputs(aircraft: Aircraft) -> dict[str, Variable]:
     """What `drain_at` needs."""
@@ -84,18 +86,19 @@ class PackedOutline(WingedOutline):
 class RealPack(WingedEquations):
     """The voltage under load (V), greatest power (W) and mass (kg) of the pack, and that of the redundant ones.
 
-    Its mass is that of real packs drained as fast as this one is over the whole mission, since a hover is brief.
+    Its mass is that of real packs drained at the cruise's power, or nearer the hover's the longer that lasts. The
+    mission's mean power would not do: it would make a longer flight lighter.
     The greatest power is that at the cells' greatest current or their least voltage, at half charge.
     """
 
     def takes(self) -> dict[str, Variable]:
+        self._hovers = [leg.numbers["duration"] for leg in self.aircraft.legs if leg.kind == "hover"]
         return {
             **pack_inputs(self.aircraft),
             **PACK_MASS,
             "need": (TAKEOFF if self.aircraft.lift else LAUNCH).voltage,
             "voltage_ratio": m.VOLTAGE_RATIO,
-            "energy": m.ENERGY,
-            "time": m.FLIGHT_TIME,
+            **by_name([CRUISE.power, *self._hovers]),
             "max_rate": f.MAX_RATE,
             "cutoff": f.CELL_CUTOFF,
         }
@@ -104,7 +107,8 @@ class RealPack(WingedEquations):
         return [m.BATTERY_VOLTAGE, m.BATTERY_POWER, m.BATTERY_MASS, m.SPARES_MASS]
 
     def evaluate(self, v: Values) -> list[Any]:
-        power = 3600 * v.energy / v.time
+        lasting = (sum(v[each] for each in self._hovers) / _LASTING_HOVER) ** 2
+        power = (v[CRUISE.power] + lasting * v[_landing_power(self.aircraft)]) / (1 + lasting) + v.avionics
         resistance = _resistance(v, self.aircraft)
         rate = smallest([v.max_rate, (v.nominal - v.cutoff) / (resistance + 1e-12)])
         greatest = v.label * rate * (1 - rate * resistance / v.nominal)
