@@ -60,8 +60,9 @@ def draw_ranking(ranking: Sequence[Candidate]) -> Figure | None:
     end = max(*masses, *(min(band.high or 0.0, 2 * max(masses)) for band in bands if band), 0.0)
     for row, band in enumerate(bands):
         if band and band.low:  # one that runs off the axis ends in an arrow
-            is_open = band.high is None or band.high > 1.35 * end
-            high = 1.33 * end if is_open else band.high or 0.0
+            top = band.high or float("inf")
+            is_open = top > 1.35 * end
+            high = 1.33 * end if is_open else top
             canvas.axes.plot([band.low, high], [row + 0.3] * 2, "|-", color=INK, linewidth=0.8, markersize=4)
             canvas.axes.plot([high] * is_open, [row + 0.3] * is_open, ">", color=INK, markersize=4)
     for row, (each, mass) in enumerate(zip(shown, masses, strict=True)):

@@ -179,7 +179,7 @@ def _limits(base: Plan, given: Data, models: Models, shared: Collection[str]) ->
         for name in _ENERGY_LIMITS
         if name in limits
     ]
-    if strictest := min((each for each in targets if each[0]), default=None):
+    if strictest := min(((target, key) for target, key in targets if target), default=None):
         usual = {"lower": 0, strictest[1]: wing_target(strictest[0])}
         limits |= {
             each.name: given.get(each.name, usual) for each in WING_HAZARDS if each.name in models.flown.variables

@@ -144,7 +144,7 @@ class _Rational:
 
 @cache
 def _derivative_matrix(terms: int) -> Floats:
-    return chebyshev.chebder(np.eye(terms))
+    return np.asarray(chebyshev.chebder(np.eye(terms)), dtype=float)
 
 
 def function_with_pole(problem: Subproblem, start: Floats, end: Floats, has_slopes: bool) -> int | None:
