@@ -39,6 +39,15 @@ def test_without_a_scope_the_rod_is_resized_for_each_load(run):
     assert value(FACTOR) == pytest.approx(exact_safety_factor(1e-4, 0, 0.05), rel=1e-4)
 
 
+def test_the_options_of_the_check_and_the_noise_reach_the_driver(run):
+    options = {"verify_method": "frugal", "verify_cov": 0.01, "verify_confidence": 0.95, "noise": 1e-9}
+    problem = run(**options)
+    assert {name: problem.driver.options[name] for name in options} == options
+    assert not problem.optim_failed
+    on_target, well_under = (exact_safety_factor(pf, 0.2, 0.05, 0.3) for pf in (0.99e-4, 0.9e-4))
+    assert on_target < value(FACTOR) < well_under
+
+
 def test_a_scope_inside_a_group_with_a_solver(run):
     solvers = {"nonlinear_solver": "om.NonlinearBlockGS()", "linear_solver": "om.DirectSolver()"}
     run({"model": {"loop": solvers | cases.parsed(cases.ROD)["model"]}}, scope="loop.service", verify="off")

@@ -48,9 +48,17 @@ class Method:
         if not isinstance(name, str) or name not in known:
             raise InputError(f"method '{name}' is not known: {nearest_hint(name, known)}")
         self.name = name
+        self._suggests_frugal = name not in ("frugal", "form", "sorm")
         self._capacity = _checked_capacity(name, capacity)
         self._options = _checked_options(name, {} if options is None else options)
         self._runs: dict[int, tuple[bytes, Runs]] = {}
+
+    @classmethod
+    def after_frugal(cls) -> "Method":
+        """What takes over a limit that `frugal` has declined."""
+        method = cls("auto")
+        method._suggests_frugal = False
+        return method
 
     @property
     def is_for_costly_models(self) -> bool:
@@ -77,7 +85,8 @@ class Method:
     def estimate(self, evaluator: Evaluator, event: Event, **keywords: Any) -> Probability:
         """The probability of `event`. The keywords are those of the reliability package's `estimate`."""
         if self.name not in _OPTIONS:
-            return _with_cheaper_way(estimate(evaluator, event, method=self.name, **keywords), self.name)
+            result = estimate(evaluator, event, method=self.name, **keywords)
+            return _with_cheaper_way(result) if self._suggests_frugal else result
         if self.name == "active" and keywords.get("samples") is not None:
             raise InputError("samples has no meaning for method='active'; bound its runs with max_calls")
         return estimate(evaluator, event, method=self.name, run=lambda job: self._run(evaluator, job), **keywords)
@@ -101,9 +110,7 @@ class Method:
         return SeparatedSpace(job, runs, evaluator.map.to_physical, CapacityResponse(job, capacity))
 
 
-def _with_cheaper_way(result: Probability, method: str) -> Probability:
-    if method in ("frugal", "form", "sorm"):
-        return result
+def _with_cheaper_way(result: Probability) -> Probability:
     advice = "raise max_calls or cov, or use method='frugal', which often needs only a hundred runs"
     return replace(result, reason=result.reason.replace("raise max_calls", advice))
 

@@ -81,6 +81,12 @@ def test_with_a_confidence_the_target_is_a_ceiling(method):
     assert 0.85 * ndtr(-3) < pf_of_bar(solution.design["area"]) < ndtr(-3)
 
 
+def test_a_loose_cov_does_not_lower_a_ceiling_that_was_checked_finely():
+    solution = solved(bar(verify_confidence=0.95, verify_cov=0.2))
+    assert solution.calls < 200
+    assert 0.85 * ndtr(-3) < pf_of_bar(solution.design["area"]) < ndtr(-3)
+
+
 def test_a_design_on_its_target_does_not_meet_a_ceiling():
     solution = solved(bar("(100 + 10 * u + v) / area", verify="check", verify_confidence=0.95))
     assert solution.status == "unverified"
@@ -112,6 +118,23 @@ def test_a_spent_budget_names_the_cheaper_way():
     solution = solved(bar(verify="check", verify_method="auto", verify_max_calls=200))
     assert solution.status == "unverified"
     assert "raise verify_max_calls or verify_cov, or use verify_method='frugal'" in solution.message
+
+
+def test_a_spent_budget_does_not_advise_the_method_that_declined():
+    stepped = "(100 + 10 * u + 30 * maximum(0, minimum(1, 1e3 * (v - 2)))) / area"
+    solution = solved(bar(stepped, verify="check", verify_max_calls=200))
+    assert "raise verify_max_calls" in solution.message
+    assert "'frugal' declined" in solution.message
+    assert "use verify_method='frugal'" not in solution.message
+
+
+@pytest.mark.slow
+def test_a_ring_is_carried_from_check_to_check():
+    case = CASES["clearance"]
+    solution = solved(case.problem(seed=1))
+    assert (solution.status, solution.limits["g0"].method) == ("optimal", "frugal")
+    assert solution.calls < 1500
+    assert true_pf(case, solution.design, 0, 14) == pytest.approx(ndtr(-case.beta), rel=0.1)
 
 
 @pytest.mark.parametrize("method", ["frugal", pytest.param("auto", marks=pytest.mark.slow)])

@@ -81,6 +81,25 @@ def test_a_step_that_few_lines_would_pass_behind_is_declined(gradients):
     assert far.probability.pf == pytest.approx(tail(3), rel=0.06)
 
 
+def test_a_smooth_margin_that_is_steepest_halfway_is_no_step():
+    def reach(u):
+        return np.hypot(u[:, 0] + 0.2, 0.9 * u[:, 1])
+
+    margins = with_gradients(lambda u: 3.8 - reach(u) * np.exp(0.1 * u[:, 2]), 3)
+    result = estimate(margins, ONE, method="frugal", cov=0.02)
+    draws = np.random.default_rng(0).standard_normal((400_000, 2))
+    assert result.method == "frugal"
+    assert result.pf == pytest.approx(tail(10 * np.log(3.8 / reach(draws))).mean(), rel=0.1)
+
+
+def test_the_facets_of_a_ring_share_their_runs():
+    margins = FunctionMargins(lambda u: 20 - ((u - [0.5, 0, 0, 0]) ** 2).sum(axis=1), 4)
+    result = estimate(margins, ONE, method="frugal", cov=0.02)
+    assert result.method == "frugal"
+    assert result.pf == pytest.approx(stats.ncx2(4, 0.25).sf(20), rel=0.06)
+    assert margins.calls < 500
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_crash_between_the_axes_is_counted(seed):
     margins = with_gradients(lambda u: np.where(u[:, 1] + u[:, 2] < -4.8, np.nan, 3 - u[:, 0]), 3)

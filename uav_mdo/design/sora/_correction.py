@@ -4,6 +4,7 @@ Three things can be wrong with FORM's picture of a limit. It may miss a failure 
 index may be off, and is then moved. And the error may vary with the design, which a tilt of the row makes good.
 """
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from uav_mdo.reliability import Probability, TargetPoint, find_target_point, ind
 
 _RAYS = 128
 _WORTH_HOLDING = 1.5  # in beta, past the target
+_MOST_BULGES = 2  # searches that find nothing new, after which a mere crossing of the surface earns none
 _SAME_REGION = 0.9  # a cosine
 # A check by lines is cheap, so at first a smaller error is worth a correction: in standard errors, round by round.
 _TRIGGERS = (2.0, 2.5, 3.0)
@@ -27,6 +29,7 @@ class Corrector:
         self._loop, self._cov = loop, cov
         self._round = 0
         self._tried: dict[Target, list[tuple[int, Floats]]] = {}
+        self._bulges = Counter[Target]()
         self._earlier: dict[Target, tuple[float, float, float]] = {}  # the index by FORM and by sampling, and gain
         self._tilter = Tilter(loop)
 
@@ -60,7 +63,10 @@ class Corrector:
         target, requirement, evaluator = check.target, check.target.requirement, check.target.evaluator
         held = [(c, p.u) for c, p in zip(requirement.columns, requirement.points, strict=True) if p.slope > 0]
         tried, found = self._tried.setdefault(target, []), []
-        for column, u in check.lines.regions_within(target.goal + _WORTH_HOLDING) if check.lines else ():
+        for region in check.lines.regions_within(target.goal + _WORTH_HOLDING) if check.lines else ():
+            column, u = region.column, region.centre
+            if region.is_facet and self._bulges[target] >= _MOST_BULGES:
+                continue
             if requirement.index > 0 and u.any() and not _is_among(column, u, held + tried):
                 tried.append((column, u))
                 radius = max(float(np.linalg.norm(u)), requirement.index)
@@ -70,6 +76,8 @@ class Corrector:
                 if point.converged and point.slope > 0 and not _is_among(column, point.u, held):
                     found.append((column, point))
                     held.append((column, point.u))
+                else:
+                    self._bulges[target] += 1
         return found
 
     def _correct(
@@ -95,7 +103,8 @@ class Corrector:
         reached, sampled_beta = check.form_beta if is_plain else loop.predicted_index(target), index_of(sampled.pf)
         if not np.isfinite(reached + sampled_beta):
             return bool(regions)
-        shortfall, gain = index_of(check.aim(self._cov, self._round)) - sampled_beta, 1.0
+        next_cov = min(self._cov, 2 * (sampled.cov or self._cov))  # lines often do far better than a loose `cov` asks
+        shortfall, gain = index_of(check.aim(next_cov, self._round)) - sampled_beta, 1.0
         if tilt is not None:
             gain, target.tilt = tilt.gain, Tangent(loop.design, np.zeros(1), tilt.slopes[None])
         elif target in self._earlier:

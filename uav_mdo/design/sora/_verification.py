@@ -129,7 +129,7 @@ class Verifier:
         if not declined:
             return checks
         self._announce(declined, "auto")
-        by_auto = {c.target: c for c in self._one_by_one(evaluator, declined, Method("auto"), seeds, joint_seed)}
+        by_auto = {c.target: c for c in self._one_by_one(evaluator, declined, Method.after_frugal(), seeds, joint_seed)}
         return [_with_reason(by_auto[check.target]) if check.target in by_auto else check for check in checks]
 
     def _one_by_one(

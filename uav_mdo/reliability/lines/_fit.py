@@ -34,7 +34,8 @@ class Fit:
     """A margin over its slope: the tangent plane, a cubic in each input, and with few inputs their products.
 
     A fit that `is_wall` stands for a jump or for the edge of the model's range, and learns only where lines cross it.
-    The plane of one that `is_guess` comes from a surrogate, and not from a run.
+    The plane of one that `is_guess` comes from a surrogate, and not from a run. One that `is_facet` touches the
+    surface at a mere crossing, and not at a design point: it takes many to cover a ring.
     """
 
     def __init__(
@@ -46,9 +47,10 @@ class Fit:
         *,
         is_wall: bool = False,
         is_guess: bool = False,
+        is_facet: bool = False,
     ) -> None:
         n = len(centre)
-        self.column, self.centre, self.is_wall = column, centre, is_wall
+        self.column, self.centre, self.is_wall, self.is_facet = column, centre, is_wall, is_facet
         self.slope = float(np.linalg.norm(gradient))
         self.normal, self._height = -gradient / self.slope, value / self.slope
         self.distance = float(self.normal @ centre + self._height)

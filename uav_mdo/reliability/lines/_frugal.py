@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from uav_mdo._arrays import Floats
+from uav_mdo.reliability._directions import unit
 from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import BudgetSpentError, Event
 from uav_mdo.reliability._probability import Probability, index_of
@@ -20,11 +21,11 @@ from uav_mdo.reliability.lines._guard import (
     PROBES_PAST_INDEX,
     guard,
     lay_out,
+    moved,
     plane_at,
     search_from_origin,
-    searched,
 )
-from uav_mdo.reliability.lines._limit_state import DeclinedError, LimitState, Runs
+from uav_mdo.reliability.lines._limit_state import SAME_DIRECTION, DeclinedError, LimitState, Runs
 from uav_mdo.reliability.lines._line_tally import LineTally
 from uav_mdo.reliability.lines._probes import first_probes
 from uav_mdo.reliability.lines._surface import Surface
@@ -66,10 +67,10 @@ class Answer:
         """Whether lines were declined for the shape of the event, which another design will hardly change."""
         return self.probability is None and self.declined != _MEDIAN_FAILS
 
-    def regions_within(self, distance: float) -> list[tuple[int, Floats]]:
-        """The column and the central point of each smooth region that was found, the nearest first."""
+    def regions_within(self, distance: float) -> list[Fit]:
+        """The smooth regions that were found, the nearest first."""
         fits = sorted(self._state.fits if self._state else [], key=lambda fit: fit.distance)
-        return [(fit.column, fit.centre) for fit in fits if not fit.is_wall and fit.distance < distance]
+        return [fit for fit in fits if not fit.is_wall and fit.distance < distance]
 
     def index_gradient(self, of_margins: Callable[[Floats], Floats], most_points: int) -> tuple[Floats, Floats] | None:
         """The gradient of the true reliability index in some parameters, with its standard errors, if it can be had.
@@ -91,7 +92,7 @@ def frugal(job: Job) -> Probability:
     try:
         return after_declining(answer, auto(job))
     except BudgetSpentError:
-        return after_declining(answer, _unfinished(job))
+        return after_declining(answer, _unfinished())
 
 
 def after_declining(answer: Answer, by_auto: Probability) -> Probability:
@@ -113,7 +114,7 @@ def answer_together(job: Job, questions: Sequence[Question]) -> list[Answer]:
         short = [state for state in waiting if min(state.index + _LEAST_REACH, _FARTHEST_PROBE) > state.guarded_to]
         known = {state: len(state.fits) for state in short}
         survey.sample([state for state in survey.guard(short) if len(state.fits) > known[state]])
-    return [survey.answer(state) for state in survey.states] or [Answer(_unfinished(job))] * len(questions)
+    return [survey.answer(state) for state in survey.states] or [Answer(_unfinished())] * len(questions)
 
 
 class _Survey:
@@ -179,7 +180,7 @@ class _Survey:
         ):
             result = _estimate(job, family.tallies[state], family.surfaces[state])
         else:
-            result = _bound(state, 0.0) if state.guarded_to and not state.regions else _unfinished(job)
+            result = _bound(state, 0.0) if state.guarded_to and not state.regions else _unfinished()
         result = job.with_failed_runs(replace(result, method="frugal"))
         return Answer(result, "", state, family.surfaces[state] if family else None)
 
@@ -204,15 +205,16 @@ def _first_planes(job: Job, question: Question, state: LimitState, found: list[F
         fits = search_from_origin(job, state.columns, found)
         return fits or (planes_by_surrogate(job, state.event) if may_learn else [])
     fits = [fit for column, u in question.starts if (fit := plane_at(job, column, u))]
-    for column, u in question.earlier.regions_within(_FARTHEST_PROBE) if question.earlier else ():
-        is_held = any(fit.column == column and fit.normal @ u > 0.9 * np.linalg.norm(u) for fit in fits)
-        if not is_held and (fit := searched(job, column, u, 3)):
+    for old in question.earlier.regions_within(_FARTHEST_PROBE) if question.earlier else ():
+        direction = old.normal if old.is_facet else unit(old.centre)
+        is_held = any(fit.column == old.column and fit.normal @ direction > SAME_DIRECTION for fit in fits)
+        if not is_held and (fit := moved(job, old)):
             fits.append(fit)
     return fits
 
 
-def _unfinished(job: Job) -> Probability:
-    return replace(no_answer(f"{BUDGET_SPENT} after {job.calls} runs; raise max_calls"), method="frugal")
+def _unfinished() -> Probability:
+    return replace(no_answer(f"{BUDGET_SPENT} before there was an estimate; raise max_calls"), method="frugal")
 
 
 def _bound(state: LimitState, upper: float) -> Probability:
@@ -228,7 +230,7 @@ def _estimate(job: Job, tally: LineTally, surface: Surface) -> Probability:
     if tally.is_slack and (tally.pf < 30 * tally.unseen or tally.cov > 1):
         return _bound(state, tally.pf + 4 * tally.error + tally.unseen)
     if not tally.pf:
-        return _unfinished(job)
+        return _unfinished()
     reason, converged = _CAVEAT, tally.is_done and (tally.is_slack or tally.cov <= ROUGHEST_COV)
     if not tally.is_done:
         reason = f"{BUDGET_SPENT} after {tally.lines} lines, at a CoV of {tally.cov:.2g}; raise max_calls or cov"

@@ -19,21 +19,32 @@ from uav_mdo.reliability.search._most_probable_point import Search
 PROBES_PAST_INDEX = 1.25
 _MATTERS_PAST_INDEX = 1.5
 _NEGLIGIBLE_PAST_NEAREST = 4.0
-_MOST_REGIONS = 12
+_MOST_REGIONS, _MOST_WITH_FACETS = 12, 24
 _UNEXPLAINED = 0.5  # how far short of every known plane a failure must lie to be news
-_FIRST_STEPS, _FOLLOWING_STEPS = 20, 6
+_FIRST_STEPS, _FOLLOWING_STEPS, _MOVING_STEPS = 20, 6, 3
 _FRUITLESS_SEARCHES = 3
 _FLAT = 0.005  # in slopes
 
 
-def plane_at(job: Job, column: int, u: Floats) -> Fit | None:
+def plane_at(job: Job, column: int, u: Floats, *, is_facet: bool = False) -> Fit | None:
     """The tangent plane of a margin at a point, if it has one."""
     value = float(job.value(u)[column])
     if not np.isfinite(value):
         return None
     gradient = resolved_gradient(job, column, u)
     slope = float(np.linalg.norm(gradient))
-    return Fit(column, u, value, gradient) if 1e-150 < slope < 1e150 and abs(value) < 1e6 * slope else None
+    has_plane = 1e-150 < slope < 1e150 and abs(value) < 1e6 * slope
+    return Fit(column, u, value, gradient, is_facet=is_facet) if has_plane else None
+
+
+def moved(job: Job, earlier: Fit) -> Fit | None:
+    """A region of a design close by, at this one. A search from a facet would only slide off to a known region."""
+    if not earlier.is_facet:
+        return searched(job, earlier.column, earlier.centre, _MOVING_STEPS)
+    step = job.value(earlier.centre)[earlier.column] / earlier.slope
+    if not abs(step) < _MATTERS_PAST_INDEX:
+        return None
+    return plane_at(job, earlier.column, earlier.centre + step * earlier.normal, is_facet=True)
 
 
 def searched(job: Job, column: int, start: Floats, steps: int) -> Fit | None:
@@ -109,6 +120,8 @@ def _follow(job: Job, state: LimitState, probes: Runs) -> None:
         u = probes.u[row]
         if fruitless >= _FRUITLESS_SEARCHES or not _is_lead(state, probes, row, column):
             continue
+        if probes.gradients is None and state.is_ring(column) and probes.values[row, column] < 0:
+            continue  # its crossing, below, costs far less than a search that slides round the ring
         if probes.gradients is None and _is_on_known_branch(job, state, probes, row, column):
             continue
         plane = plane_at(job, column, u)
@@ -197,7 +210,8 @@ def _shortfall(state: LimitState, u: Floats) -> float:
 
 def _add(state: LimitState, fit: Fit) -> None:
     state.add(fit)
-    if len(state.regions) > _MOST_REGIONS:
+    distinct = sum(not region.fits[0].is_facet for region in state.regions)
+    if distinct > _MOST_REGIONS or len(state.regions) > _MOST_WITH_FACETS:
         raise DeclinedError(f"there are more than {_MOST_REGIONS} failure regions")
 
 
@@ -210,7 +224,7 @@ def _add_crossing(job: Job, state: LimitState, outer: Floats, is_series: bool) -
         middle = (inner + outer) / 2
         inner, outer = (inner, middle) if state.fails(job.value(middle)[None])[0] else (middle, outer)
     column = next(column for column in state.columns if not job.value(outer)[column] >= 0)
-    plane = plane_at(job, column, outer)
+    plane = plane_at(job, column, outer, is_facet=True)
     if plane is None or not 0 < plane.normal @ outer - plane.distance < 2 * np.linalg.norm(outer - inner):
         _add(state, Fit(column, (inner + outer) / 2, 0.0, -unit(outer), is_wall=True))
     elif _is_new(state, plane):

@@ -17,6 +17,7 @@ SAME_DIRECTION = 0.9  # a cosine
 _DEPTH = 4.0  # a line that is still safe this far behind its region's plane counts as safe throughout
 _PAST_TARGET = 2.5
 _RUNS_AT_ONCE = 64
+_FACETS_OF_A_RING = 3
 
 
 class DeclinedError(Exception):
@@ -85,6 +86,10 @@ class LimitState:
         nearest = max(nearest, self.sampled_index)
         return nearest if self.enough_below is None else min(nearest, index_of(self.enough_below))
 
+    def is_ring(self, column: int) -> bool:
+        """Whether this margin's surface curls round the origin, as that of a sum of squares does."""
+        return sum(fit.is_facet and fit.column == column for fit in self.fits) >= _FACETS_OF_A_RING
+
     def add(self, fit: Fit) -> None:
         """Margins that fail in much the same direction make one region."""
         for region in self.regions:
@@ -107,7 +112,7 @@ class LimitState:
         self.is_trained = len(matches) == len(self.fits)
 
     def learn(self, runs: Runs) -> None:
-        """Where one margin has several branches, each run teaches the branch that it lies on."""
+        """Where one margin has several branches, each run teaches the branch that it lies on. A ring is all one."""
         fits = [fit for fit in self.fits if not fit.is_wall]
         for column in {fit.column for fit in fits}:
             branches = [fit for fit in fits if fit.column == column]
@@ -117,8 +122,9 @@ class LimitState:
                 owners = np.argmax(runs.u @ normals.T - [fit.distance for fit in branches], axis=1)
             else:
                 owners = np.argmin(np.nan_to_num(gradients) @ normals.T, axis=1)
+            is_ring = self.is_ring(column)
             for number, fit in enumerate(branches):
-                own = owners == number
+                own = (owners == number) | is_ring
                 fit.learn(runs.u[own], runs.values[own, column], None if gradients is None else gradients[own])
 
     def fails(self, values: Floats) -> np.ndarray:

@@ -56,10 +56,16 @@ def check_for_step(job: Job, state: LimitState, column: int, u: Floats, value: f
         return
     behind = ndtr(-(value - gradient @ u) / slope)
     inner, outer = 0.0, 1.0
+    before, after = start, value
     for _ in range(4):
         if ndtr(-inner * np.abs(u).max()) * behind < _NEGLIGIBLE * ndtr(-state.index):
             return
         middle = (inner + outer) / 2
-        has_stepped = not job.value(middle * u)[column] > start + middle * fall - step / 2
-        inner, outer = (inner, middle) if has_stepped else (middle, outer)
-    raise DeclinedError("the margin steps down away from its design point")
+        here = job.value(middle * u)[column]
+        if here > start + middle * fall - step / 2:
+            inner, before = middle, here
+        else:
+            outer, after = middle, here
+    # A smooth margin that is steepest halfway spreads its extra fall along the way, where a step keeps it in one place.
+    if not before + (outer - inner) * fall - after < min(step / 4, _SMALLEST_STEP * slope):
+        raise DeclinedError("the margin steps down away from its design point")
