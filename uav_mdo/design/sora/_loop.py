@@ -8,7 +8,6 @@ The last cycle is always exact, with every limit searched at the final design.
 import logging
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -18,16 +17,21 @@ from uav_mdo.design._worst_case import worst_setting
 from uav_mdo.design.sora._branches import branches_met, hold_branches, hold_cuts_as_regions
 from uav_mdo.design.sora._design_model import DesignModel
 from uav_mdo.design.sora._pole_watch import PoleWatch, unsearched
-from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Tangent, Target, run_ahead
+from uav_mdo.design.sora._searches import (
+    SEARCH_TOLERANCE,
+    add_worst_settings,
+    at_radius,
+    keep_as_cuts,
+    search_targets,
+    search_what_is_near,
+    set_aside_what_is_far,
+    what_is_far_still_is,
+)
+from uav_mdo.design.sora._shifted_problem import ShiftedProblem, Target
 from uav_mdo.design.sora.step._design_step import BALANCED, DesignStep, Step
 from uav_mdo.design.sora.step._optimality import Curvature
-from uav_mdo.reliability import Requirement, TargetPoint
 
 _log = logging.getLogger(__name__)
-SEARCH_TOLERANCE = 2e-3
-_ROUGH_SEARCH = 0.02
-_SETTLED = 2e-5  # in beta, at the default tolerance
-_FAR_FROM_ACTIVE = 1.0
 _ROUGH_CYCLES = 8
 _RECHECKS = 2
 _LOOKS_FOR_POLE = range(3, 9)  # cycles that swing across one would do so until they ran out
@@ -67,7 +71,7 @@ class Loop:
             needs_cycles, knew_of_pole = self.start(), bool(self.pole.found)
             settled = not needs_cycles or self.converge(until_pole=not knew_of_pole)
             if settled and not self.pole.found and hold_cuts_as_regions(self.shifted, self.step, SEARCH_TOLERANCE):
-                self._search(self.targets)
+                search_targets(self.targets)
                 settled = self.converge()
             # A target point that is past a pole shows as trouble in the cycles.
             is_calm = settled and self.step.status == "optimal" and all(t.requirement.converged for t in self.targets)
@@ -81,7 +85,7 @@ class Loop:
         """Cycle 0: the deterministic design, at nominal values. True if that leaves cycles to be run."""
         if not self.is_random:
             self.model.move_to(self.design)
-            self._search(self.targets)
+            search_targets(self.targets)
         self._take_step(search_box=True)
         while not self.is_random and self._derivatives_misled():
             self._take_step(search_box=True)
@@ -90,15 +94,15 @@ class Loop:
         # What fails at nominal values fails about half the time, so no target that is worth the name can be met.
         hopeless = self.step.status == "infeasible" and all(target.goal >= 1 for target in self.targets)
         if self.is_random and not hopeless:
-            self._set_aside_what_is_far()
-        self._search([target for target in self.targets if target.tangent is None])
+            set_aside_what_is_far(self.model, self.design, self.targets)
+        search_targets([target for target in self.targets if target.tangent is None])
         if not hopeless:
             self._hold_new_branches()
         self._report()
         self.deterministic = self.history[-1] if self.step.status == "optimal" else None
         if self.pole.found and self.is_random and not hopeless:  # this design's target points may be past it
             self._go_back()
-            self._search(self.targets)
+            search_targets(self.targets)
         for target in self.targets:
             if target.setting.size and not hopeless:
                 target.setting, target.requirement = worst_setting(target.block.evaluator, target.requirement)
@@ -114,16 +118,16 @@ class Loop:
             was_infeasible = self.step.status == "infeasible"
             rough = cycle < min(_ROUGH_CYCLES, self.max_cycles - 2)
             self._take_step(rough=rough, restore_first=was_infeasible, search_box=search_box)
-            drifts = self._search_what_is_near()
+            drifts = search_what_is_near(self.targets, self.shifted, self.step, self.tolerance)
             settled = max(drifts.values(), default=0.0) <= 1 and self.step.status != "rough"
             settled = (
                 not self._hold_new_branches()
                 and settled
-                and self._what_is_far_still_is()
-                and not self._add_worst_settings()
+                and what_is_far_still_is(self.targets)
+                and not add_worst_settings(self.targets, self.shifted, self.step)
             )
             if settled and self._derivatives_misled():
-                self._search(self.targets)
+                search_targets(self.targets)
                 settled = False
             self._report()
             if settled and (self.step.status != "infeasible" or search_box):
@@ -133,15 +137,15 @@ class Loop:
             search_box = settled
             for target, drift in drifts.items():
                 if drift > max(1, 0.5 * last_drifts.get(target, np.inf)):
-                    self._keep_as_cuts(target, 0.15 if cycle < 3 else 5e-4)
+                    keep_as_cuts(target, self.shifted, 0.15 if cycle < 3 else 5e-4)
             last_drifts = {target: drift for target, drift in drifts.items() if drift > 1}
-        self._what_is_far_still_is()
+        what_is_far_still_is(self.targets)
         return False
 
     def retarget(self, target: Target, index: float) -> None:
         target.requirement.index, target.tangent = index, None
-        self._search([target])
-        target.cuts = [(column, _at_radius(point, index)) for column, point in target.cuts if index * point.radius > 0]
+        search_targets([target])
+        target.cuts = [(column, at_radius(point, index)) for column, point in target.cuts if index * point.radius > 0]
 
     def _take_step(self, **how: bool) -> None:
         def step_from(design: Floats) -> Step | None:
@@ -171,7 +175,7 @@ class Loop:
         branches = branches_met(self.model, self.shifted, self.step)
         if not hold_branches(branches, SEARCH_TOLERANCE):
             return False
-        self._search(list(dict.fromkeys(target for target, _, _ in branches if not target.tangent)))
+        search_targets(list(dict.fromkeys(target for target, _, _ in branches if not target.tangent)))
         self._curvature.is_kinked = False
         return True
 
@@ -209,97 +213,6 @@ class Loop:
             self._curvature.forget()
         return misled
 
-    @staticmethod
-    def _search(targets: list[Target]) -> None:
-        def search(target: Target, requirement: Requirement) -> None:
-            requirement.search(target.evaluator, SEARCH_TOLERANCE, _ROUGH_SEARCH)
-
-        def rehearse(target: Target) -> None:
-            search(target, replace(target.requirement))
-
-        run_ahead((target, partial(rehearse, target)) for target in targets)
-        for target in targets:
-            search(target, target.requirement)
-
-    def _set_aside_what_is_far(self) -> None:
-        """Judged by the gradient at the origin of standard normal space, which one run gives for every limit."""
-        of_host, known = self.model.gradients(self.design)[2], dict[tuple, np.ndarray]()
-        for target in self.targets:
-            if target.setting.size:
-                continue
-            target.requirement.guess_from_origin(target.evaluator)
-            rows = target.rows()
-            values = np.array([row.value()[0] for row in rows])
-            if (values > [_FAR_FROM_ACTIVE if row.points else 0.0 for row in rows]).all():
-                tangent = Tangent(self.design, values, np.array([row.gradient(of_host, known) for row in rows]))
-                target.tangent = tangent if np.isfinite(tangent.jacobian).all() else None
-
-    def _search_what_is_near(self) -> dict[Target, float]:
-        """Returns each target's drift. One whose straight line has come near is held in earnest from now on."""
-        drifts = {}
-        for target in self.targets:
-            if target.tangent and (target.tangent.guard(self.design) < 0.5 * target.tangent.values).any():
-                target.tangent, drifts[target] = None, np.inf
-        near = [target for target in self.targets if target.tangent is None]
-        self._search(near)
-        return {target: drifts.get(target) or self._drift(target) for target in near}
-
-    def _what_is_far_still_is(self) -> bool:
-        far = [target for target in self.targets if target.tangent is not None]
-        self._search(far)
-        for target in far:
-            target.tangent = None
-        return all(row.value()[0] >= 0 for target in far if target.requirement.ran for row in target.rows())
-
-    def _drift(self, target: Target) -> float:
-        """How much the search has changed the target's rows, over the change that does not matter."""
-        if not target.requirement.ran:
-            return 0.0  # more cycles cannot help; the verdict names the limit
-        told = [number for number, row in self.shifted.rows_of(target).items() if row.points]
-        now = [row.value()[0] for row in target.rows() if row.points]
-        if not now:
-            return np.inf if told else 0.0
-        if not told:
-            return 0.0 if min(now) >= 0 else np.inf
-        tightest = min(told, key=lambda number: self.step.at.rows[number])
-        old, new = self.step.at.rows[tightest], min(now)
-        allowed = max(_SETTLED * self.tolerance / BALANCED, self.step.tolerances[tightest], -1e-2 * old)
-        is_slack = old > allowed and new >= 0 and not self.step.balance.multipliers[told].any()
-        return 0.0 if is_slack else float(abs(new - old) / allowed)
-
-    def _keep_as_cuts(self, target: Target, least_angle: float) -> None:
-        """Its point swings to and fro. Each must be safe in any case, so holding the old ones too costs nothing."""
-        index, now = (
-            target.requirement.index,
-            list(zip(target.requirement.columns, target.requirement.points, strict=True)),
-        )
-        for row in self.shifted.rows_of(target).values():
-            for column, point in zip(row.columns, row.points, strict=False):
-                swung = all(np.linalg.norm(point.u - p.u) > least_angle * point.radius for c, p in now if c == column)
-                if swung and point.radius >= index > 0 and not any(point is cut for _, cut in target.cuts):
-                    target.cuts.append((column, _at_radius(point, index)))
-
-    def _add_worst_settings(self) -> bool:
-        """The intervals' worst case moves with the design. A setting once found stays held, or they could alternate."""
-        added = False
-        for label in dict.fromkeys(target.label for target in self.targets if target.setting.size):
-            held = [target for target in self.targets if target.label == label and target.requirement.ran]
-            if not held or self.step.status == "infeasible":
-                continue
-            worst = min(held, key=lambda target: target.requirement.share_out()[0])
-            setting, requirement = worst_setting(worst.block.evaluator, worst.requirement, worst.setting)
-            left, known = requirement.share_out()[0] if requirement.ran else -np.inf, worst.requirement.share_out()[0]
-            noise = max(
-                self.step.tolerances[number] * (row.points[0].slope if row.points else 1.0)
-                for number, row in self.shifted.rows_of(worst).items()
-            ) + _SETTLED * max(point.slope for point in worst.requirement.points)
-            if left > 0 and known > noise:  # slack either way: only the report needs the worse one
-                worst.setting, worst.requirement = setting, requirement
-            elif left < min(known, 0) - noise:
-                self.targets.append(replace(worst, setting=setting, requirement=requirement, cuts=[]))
-                added = True
-        return added
-
     def _report(self) -> None:
         betas: dict[str, float] = {}
         for target in self.targets:
@@ -329,7 +242,3 @@ class Loop:
 
 def _held_variables(step: Step) -> np.ndarray:
     return step.at.jacobian[(step.balance.multipliers != 0) | (step.at.rows < 0)].any(axis=0)
-
-
-def _at_radius(point: TargetPoint, radius: float) -> TargetPoint:
-    return point if radius == point.radius else replace(point, u=point.u * (radius / point.radius), radius=radius)
