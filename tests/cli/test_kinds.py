@@ -153,7 +153,7 @@ def test_a_risk_per_flight_hour_leaves_out_the_error_of_a_design_never_flown():
 @pytest.mark.slow
 def test_a_sweep_of_range_finds_where_a_wing_is_lighter():
     study = write_study("size: {payload: 2 kg, range: 10 km, hover: 1 min, deterministic: true}\n", path="kinds.yml")
-    outcome = uav_mdo("sweep", study, "data:mission:range", "5,30km", "--vehicles", "all", "--out", "out", draw=True)
+    outcome = uav_mdo("sweep", study, "data:mission:range", "2,30km", "--vehicles", "all", "--out", "out", draw=True)
     assert outcome.status == 0
     points = json.loads(Path("out/results.json").read_text())["crossover"]["points"]
     near, far = ([each["mass"] for each in point["candidates"]] for point in points)
