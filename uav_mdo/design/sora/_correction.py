@@ -11,7 +11,8 @@ import numpy as np
 
 from uav_mdo._arrays import Floats
 from uav_mdo.design.sora._check import TargetCheck
-from uav_mdo.design.sora._loop import SEARCH_TOLERANCE, Loop
+from uav_mdo.design.sora._loop import Loop
+from uav_mdo.design.sora._searches import SEARCH_TOLERANCE
 from uav_mdo.design.sora._shifted_problem import Tangent, Target
 from uav_mdo.design.sora._tilts import Tilt, Tilter
 from uav_mdo.reliability import Probability, TargetPoint, find_target_point, index_of
