@@ -129,6 +129,7 @@ def test_a_spent_budget_does_not_advise_the_method_that_declined():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::openmdao.utils.om_warnings.DerivativesWarning")
 def test_a_ring_is_carried_from_check_to_check():
     case = CASES["clearance"]
     solution = solved(case.problem(seed=1))

@@ -92,6 +92,13 @@ def test_a_smooth_margin_that_is_steepest_halfway_is_no_step():
     assert result.pf == pytest.approx(tail(10 * np.log(3.8 / reach(draws))).mean(), rel=0.1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_circle_is_not_taken_for_separate_branches(seed):
+    margins = FunctionMargins(lambda u: 25 - (u**2).sum(axis=1), 2)
+    result = estimate(margins, ONE, method="frugal", cov=0.02, seed=seed)
+    assert result.pf == pytest.approx(np.exp(-12.5), rel=0.025)
+
+
 def test_the_facets_of_a_ring_share_their_runs():
     margins = FunctionMargins(lambda u: 20 - ((u - [0.5, 0, 0, 0]) ** 2).sum(axis=1), 4)
     result = estimate(margins, ONE, method="frugal", cov=0.02)

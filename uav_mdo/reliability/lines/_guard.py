@@ -12,7 +12,7 @@ from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import resolved_gradient
 from uav_mdo.reliability.lines._fit import Fit
 from uav_mdo.reliability.lines._limit_state import SAME_DIRECTION, DeclinedError, LimitState, Region, Runs
-from uav_mdo.reliability.lines._probes import MOST_AXES, check_for_step, further_probes
+from uav_mdo.reliability.lines._probes import MOST_AXES, check_for_step, further_probes, is_round
 from uav_mdo.reliability.search._half_spaces import nearest_point
 from uav_mdo.reliability.search._most_probable_point import Search
 
@@ -110,6 +110,7 @@ def guard(job: Job, state: LimitState, probes: Runs, radius: float) -> None:
         known = np.array([region.direction for region in state.regions])
         _follow(job, state, Runs.at(job, further_probes(job, radius, known)))
     state.guarded_to = radius
+    state.rounded |= {column for column in state.columns if not state.is_ring(column) and is_round(job, state, column)}
 
 
 def _follow(job: Job, state: LimitState, probes: Runs) -> None:

@@ -71,6 +71,7 @@ class LimitState:
     sampled_index: float = 0.0
     guarded_to: float = 0.0
     is_trained: bool = False
+    rounded: set[int] = field(default_factory=set)  # columns whose regions were seen to meet with no corner
 
     def __post_init__(self) -> None:
         self.columns = columns_of(self.event)
@@ -88,7 +89,8 @@ class LimitState:
 
     def is_ring(self, column: int) -> bool:
         """Whether this margin's surface curls round the origin, as that of a sum of squares does."""
-        return sum(fit.is_facet and fit.column == column for fit in self.fits) >= _FACETS_OF_A_RING
+        facets = sum(fit.is_facet and fit.column == column for fit in self.fits)
+        return column in self.rounded or facets >= _FACETS_OF_A_RING
 
     def add(self, fit: Fit) -> None:
         """Margins that fail in much the same direction make one region."""

@@ -42,6 +42,17 @@ def further_probes(job: Job, radius: float, known: Floats) -> Floats:
     return radius * np.vstack([axes, -axes])
 
 
+def is_round(job: Job, state: LimitState, column: int) -> bool:
+    """One run between two neighbouring regions: separate branches leave a safe corner there, and a ring leaves none."""
+    own = sorted((f for f in state.fits if f.column == column and not f.is_wall), key=lambda fit: fit.distance)
+    if len(own) < 3:
+        return False
+    pair = own[0], max(own[1:], key=lambda fit: fit.normal @ own[0].normal)
+    u = unit(pair[0].normal + pair[1].normal) * (pair[0].distance + pair[1].distance) / 2
+    by_planes = min(fit.slope * (fit.distance - fit.normal @ u) for fit in pair)
+    return bool(abs(job.value(u)[column]) < by_planes / 2)
+
+
 def check_for_step(job: Job, state: LimitState, column: int, u: Floats, value: float, gradient: Floats) -> None:
     """Decline if the margin falls further on the way to a probe than the slopes at both ends allow.
 
