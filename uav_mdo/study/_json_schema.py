@@ -16,5 +16,8 @@ def json_schema() -> dict[str, Any]:
     analysis: Any = reduce(or_, [kind_named(name).settings for name in ANALYSIS_KINDS], Literal[ANALYSIS_KINDS])
     study = create_model("Study", __base__=Study, __doc__=Study.__doc__, analyses=(list[analysis], []))
     schema = {key: value for key, value in study.model_json_schema().items() if key != "required"}
+    for key in ("design", "random", "limits"):  # an empty entry removes one that a short form gives
+        entries = schema["properties"][key]
+        entries["additionalProperties"] = {"anyOf": [entries["additionalProperties"], {"type": "null"}]}
     needs = [{"required": [key]} for key in ("model", "size", "fly")]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "anyOf": needs}
