@@ -92,6 +92,16 @@ def test_refusals(arguments, words):
 
 
 @pytest.mark.slow
+def test_a_winged_briefing_says_what_is_assumed_and_what_the_mission_lacks():
+    flags = ["--vehicle=lift_cruise", "--payload=2kg", "--range=30km", "--deterministic"]
+    briefing = results_of(*flags, command="size")["briefing"]
+    assumed = {each["label"]: each for each in briefing["uncertainty"] if each["kind"] == "assumed"}
+    assert {each["evidence"] for each in assumed.values()} == {"none: an assumption"}
+    assert (assumed["Spar strength"]["std"], assumed["Spar strength"]["units"]) == (0.1, None)
+    assert any("no vertical climb" in note for note in briefing["notes"])
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "mission"), [("fixed_wing", []), ("lift_cruise", ["--hover", "1min"])])
 def test_a_sized_winged_vehicle_given_to_fly_returns_its_mission(kind, mission):
     shared = ["--vehicle", kind, "--range", "60km", *mission, "--json"]

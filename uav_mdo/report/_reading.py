@@ -24,7 +24,7 @@ _NAME = re.compile(r"(?<![\w.])(')?([\w.]+:[\w:]*\w)(?(1)')")
 
 
 def for_reading(results: Results) -> dict[str, Any]:
-    """Equal to `results` but for its messages. A name with no label stays as the user wrote it."""
+    """Equal to `results` but for its messages and notes. A name with no label stays as the user wrote it."""
     return readable(dict(results), results["labels"]) if results.get("labels") else dict(results)
 
 
@@ -49,10 +49,16 @@ def readable(data: Any, labels: Labels, *, is_ours: bool = False, converts: bool
         if key == "units" and isinstance(value, str) and is_ours and converts:
             value = TradeUnits(value)
         elif key == "message" and isinstance(value, str):
-            value = _NAME.sub(lambda name: f"{labels[name[2]]} ({name[2]})" if name[2] in labels else name[0], value)
+            value = _in_words(value, labels)
+        elif key == "briefing" and value:
+            value = {**value, "notes": [_in_words(note, labels) for note in value["notes"]]}
         elif key not in _AS_STORED:
             # An analysis gives its units once, in a heading above bare numbers.
             is_labelled = key.removeprefix("constraint:") in labels
             value = readable(value, labels, is_ours=is_labelled, converts=converts and key != "result")
         copy[readable(key, labels)] = value
     return copy
+
+
+def _in_words(text: str, labels: Labels) -> str:
+    return _NAME.sub(lambda name: f"{labels[name[2]]} ({name[2]})" if name[2] in labels else name[0], text)

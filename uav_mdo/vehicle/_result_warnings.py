@@ -104,7 +104,7 @@ def _broken_constraints(result: _Result) -> Iterator[str]:
 def _about_propellers(result: _Result, vehicle: Configuration, pitch_ratio: Variable = m.PITCH_RATIO) -> Iterator[str]:
     low, high = PITCH_RANGE
     for pitch in result[pitch_ratio]:
-        if not low - _ROUND_OFF <= pitch <= high + _ROUND_OFF:
+        if not low <= round(pitch, 2) <= high:  # the fleet's largest rotors are best a hair under the low end
             yield f"the pitch ratio of {pitch:.3g} is outside the range of the propeller fits ({low:g} to {high:g})"
     for regime in vehicle.moving_regimes:
         if not (result[regime.inflow] <= MAX_INFLOW).all():

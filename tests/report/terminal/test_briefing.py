@@ -43,3 +43,10 @@ def test_a_risk_above_its_target_says_whether_that_is_noise():
     assert "to within sampling error" in remark(0.0103, [0.0099, 0.0107])
     assert "may be sampling error" in remark(0.0107, [0.0103, 0.0111])
     assert "missed" in remark(0.02, [0.019, 0.021])
+
+
+def test_a_note_names_a_variable_by_its_label():
+    briefing = {**SIZE, "notes": ["Missed: 'data:constraint:span'."]}
+    results = {"format": 1, "status": "optimal", "title": "T", "labels": {"data:constraint:span": "Span"}}
+    parts = summary_parts(complete_results({**results, "briefing": briefing}))
+    assert "Missed: Span (data:constraint:span)." in [getattr(part, "text", None) for part in parts]

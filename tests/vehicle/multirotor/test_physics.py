@@ -334,3 +334,9 @@ def test_a_run_without_an_optimiser_says_when_it_is_no_result(inputs, broken):
 )
 def test_results_outside_a_fit_or_the_regulation_are_flagged(inputs, words):
     assert any(words in warning for warning in result_warnings(run(um.MultirotorSizing(), inputs=inputs))[1:])
+
+
+@pytest.mark.parametrize(("pitch", "is_flagged"), [(0.2996, False), (0.29, True)])
+def test_a_pitch_that_rounds_to_the_end_of_the_fits_is_not_called_outside(pitch, is_flagged):
+    warnings = result_warnings(run(um.MultirotorSizing(), inputs={"data:propeller:pitch_ratio": pitch}))
+    assert any("pitch ratio" in warning for warning in warnings) == is_flagged

@@ -18,7 +18,7 @@ def mission_blocks(results: Results) -> list[Block]:
     ]
     full = _amount(mission.full_energy, "J")
     return [
-        Picture(partial(draw_power, mission), "With every input at its nominal value."),
+        Picture(partial(draw_power, mission), "With nominal inputs. It includes any heat lost inside the pack."),
         Picture(partial(draw_charge, mission), f"A full charge gives {full}. A worse flight than this ends lower."),
         folded_if_long("Each stage", Table(["Stage", "Time", "Power", "Energy", "Charge left"], rows)),
     ]

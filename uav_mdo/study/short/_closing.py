@@ -19,7 +19,7 @@ _EASED = (
     _PAYLOAD,
 )
 _TOGETHER = "together with the others"
-_STEP_BACK = 0.95  # the very edge is found by FORM alone, and sampling may ask for a little more
+_STEP_BACK = 0.95  # at the very edge the mass has no bound, and another sample may ask for a little more
 
 
 def would_close(plan: Plan, progress: Progress) -> list[Data] | None:
@@ -64,8 +64,8 @@ def _entry(eased: Shown, amount: float, plan: Plan) -> Data:
 
 
 def _greatest(plan: Plan, name: str, asked: float) -> float:
-    unchecked = {"verify": "off", "verify_confidence": None}
-    study = plan.study.model_copy(update={"minimize": None, "maximize": name, **unchecked})
+    """Under the study's own check: FORM alone is hopeful here, by more than the step back."""
+    study = plan.study.model_copy(update={"minimize": None, "maximize": name})
     start = plan.models.variables[name].value * 0 + asked / 10
     design = {**plan.design, name: {"lower": 0.0, "upper": asked}}
     with notices():  # they would be about another vehicle

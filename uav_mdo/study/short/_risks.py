@@ -19,11 +19,14 @@ def unknowns(kind: VehicleKind, results: Data) -> list[Data]:
     listed = []
     for name, law in results["random"].items():
         std = law.get("std") if isinstance(law.get("std"), float) else None
+        units = law["units"]
+        if law["law"] == "lognormal" and std:  # as a share of the mean, which is how it is given
+            std, units = round(std / law["mean"], 12), None
         entry = {"name": name, "label": name, "kind": "flight", "evidence": "given in the study"}
         if known := usual.get(name):
             evidence = {known.tested_std: f"what is left after a {known.test}", known.std: known.evidence}
             entry |= {"label": known.label, "kind": known.kind, "evidence": evidence.get(std or -1, entry["evidence"])}
-        listed.append({**entry, "std": std, "units": law["units"]})
+        listed.append({**entry, "std": std, "units": units})
     return listed
 
 

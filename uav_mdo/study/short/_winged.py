@@ -123,10 +123,9 @@ def _about_sizing(briefing: Data, results: Data) -> None:
     if band and as_built["name"] == MTOW.name:
         remark = "the band is where a vehicle with these margins may close, once the model's errors are known"
         briefing["figures"][0] = {**as_built, "low": band["low"], "high": band["high"], "remark": remark}
-    for entry in briefing["uncertainty"]:
-        law = results["random"][entry["name"]]
-        if law["law"] == "lognormal" and entry["std"]:
-            entry |= {"std": entry["std"] / law["mean"], "units": None}
+    legs = (results["study"].get("model_options") or {}).get("legs") or []
+    if briefing["vehicle"] == "lift_cruise" and {leg.get("type") for leg in legs} == {"cruise"}:
+        briefing["notes"].append("The mission has no vertical climb or landing: give a hover time to allow for them.")
     briefing["notes"].append(_ACCURACY)
 
 
