@@ -216,5 +216,5 @@ def test_what_is_not_results_is_refused(results, cause):
 
 def test_numbers_keep_their_meaning():
     assert [number(x) for x in (123456.7, -0.0, 2.5e-7, 3e12, None)] == ["123457", "0", "2.5e-7", "3e12", "no value"]
-    assert [probability(x) for x in (9.996e-4, 0.9999, 0.25)] == ["1e-3", "0.9999", "0.25"]
+    assert [probability(x) for x in (9.996e-4, 0.9999, 0.25, 1.69186)] == ["1e-3", "0.9999", "0.25", "1.69"]
     assert [change(-1.0, -2.0), change(0.3, 0.0), change([1.0], [2.0])] == ["+1", "+0.3", ""]

@@ -136,7 +136,7 @@ def probability(value: float | None) -> str:
         return NO_VALUE
     if 0 < value < 0.01:
         return _short_exponent(f"{value:.2e}").replace(".00e", "e")
-    return f"{value:.3g}" if value <= 0.999 else f"{value:.6g}"
+    return f"{value:.6g}" if 0.999 < value < 1 else f"{value:.3g}"  # a rate per hour may pass 1
 
 
 def percent(share: float, *, signed: bool = False) -> str:

@@ -18,7 +18,7 @@ from uav_mdo.results import SUCCESSES, crossover_of, sweep_label, with_units
 
 def summary_parts(results: Results) -> Iterator[Part]:
     yield from _outcome_parts(results)
-    yield from bill_parts(results)
+    yield from bill_parts(for_reading(results))
 
 
 def _outcome_parts(results: Results) -> Iterator[Part]:
