@@ -1,5 +1,7 @@
 """`size` and `fly` through the command line, against each other and against sampling done here."""
 
+from pathlib import Path
+
 import numpy as np
 import openmdao.api as om
 import pytest
@@ -205,3 +207,11 @@ def test_ordinary_missions_give_plausible_vehicles_and_more_never_weighs_less(se
     asked = [*map(as_flags, more), [*as_flags(mission), "--pf=0.03"]][seed % 3]
     harder = uav_mdo("size", *asked, layout, "--json").json
     assert harder["status"] == "infeasible" or value(harder, MASS) > mass
+
+
+@pytest.mark.slow
+def test_a_deterministic_study_is_not_told_that_its_scatter_is_idle():
+    Path("plain.yml").write_text("size: {payload: 2 kg, range: 10 km, deterministic: true}\n")
+    outcome = uav_mdo("sweep", "plain.yml", "data:mission:payload", "1,2kg")
+    assert outcome.status == 0
+    assert "no effect" not in outcome.err + outcome.out

@@ -331,7 +331,8 @@ def _check_design(plan: Plan) -> None:
             raise plan.source.error(at, "all_of is no design target: list it in the 'limits' of an assess analysis")
         if plan.random and limit.pf is None:
             raise plan.source.error(at, "add a target, like pf: 1e-4, or move it to 'constraints'")
-    if plan.random and not plan.limits and not plan.analyses:
+    # The scatter of a short form gives its briefing the risks, even with no limits.
+    if plan.random and not plan.limits and not plan.analyses and plan.study.size is None:
         plan.warnings.append("The study has no limits, so the scatter of its random inputs has no effect.")
     if not plan.random and any(limit.pf is not None for limit in plan.limits.values()):
         plan.warnings.append("The study has no random inputs, so its limits are held with no margin for scatter.")

@@ -42,9 +42,8 @@ _OPENMDAO_PREFIX = re.compile(r".*Error calling compute\(\), ")
 
 def prepared(plan: Plan) -> Plan:
     """With the defaults that depend on what `--set` or a sweep has changed."""
-    if plan.study.size is not None:  # even with no limits, the scatter gives the briefing its risks
-        kept = [text for text in plan.warnings if not text.startswith("The study has no limits")]
-        return _with_check(replace(plan, warnings=kept))
+    if plan.study.size is not None:
+        return _with_check(plan)
     return _with_speed(plan) if plan.study.fly is not None and not plan.optimizes else plan
 
 
