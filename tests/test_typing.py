@@ -75,7 +75,7 @@ def test_the_example_in_a_docstring_gives_what_it_shows(name, tmp_path, monkeypa
 @pytest.mark.parametrize("name", [name for name, item in FUNCTIONS.items() if "store" in item.__annotations__])
 def test_an_analysis_takes_and_describes_all_the_shared_keywords(name):
     parameters = inspect.signature(FUNCTIONS[name]).parameters
-    shared = {field.name: field.default for field in fields(Session)}
+    shared = {field.name: field.default for field in fields(Session) if field.name != "warns"}  # ours alone
     assert {key: parameters[key].default for key in shared} == shared
     headings = re.findall(r"^([a-z_, ]+)\n    ", inspect.getdoc(FUNCTIONS[name]), re.MULTILINE)
     assert set(", ".join(headings).split(", ")) == set(parameters)

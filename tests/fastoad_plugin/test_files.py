@@ -38,8 +38,8 @@ def test_manual_lists_every_id():
     assert {f"{prefix}.{name}" for prefix, row in rows for name in re.findall(r"`(\w+)`", row)} == set(SYSTEMS)
 
 
-def test_only_the_plugin_imports_fastoad():
+def test_only_the_plugin_and_the_reader_of_configurations_import_fastoad():
     importing = re.compile(r"^\s*(from|import) (fastoad|uav_mdo\.fastoad_plugin)\b", re.MULTILINE)
     files = [file for file in PLUGIN.parent.rglob("*.py") if importing.search(file.read_text(encoding="utf-8"))]
     assert files
-    assert [file for file in files if PLUGIN not in file.parents] == []
+    assert [file for file in files if PLUGIN not in file.parents] == [PLUGIN.parent / "study/models/_configuration.py"]

@@ -53,6 +53,8 @@ def assert_partials_match_differences(problem):
         for (of, wrt), pair in pairs.items():
             size = np.abs(problem[f"{path}.{of}"]) + (1.0 if "margin" in of or "constraint" in of else 1e-300)
             error = (pair.get("J_fwd", 0) - pair["J_fd"]) * problem[f"{path}.{wrt}"] / size[:, None]
+            assert np.isfinite(pair.get("J_fwd", 0)).all(), (path, of, wrt)
+            error[:, problem[f"{path}.{wrt}"] == 0] = 0  # 0 may mean "not given", and a step from it leave the model
             assert np.abs(error).max() < 2e-6, (path, of, wrt)
 
 
