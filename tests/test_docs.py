@@ -35,6 +35,7 @@ def anchors(page):
 
 
 @pytest.mark.parametrize("page", EXAMPLES, ids=name_of)
+@pytest.mark.slow
 def test_examples_run(page, monkeypatch):
     if page.name == "fastoad.md":
         pytest.importorskip("fastoad")

@@ -56,6 +56,7 @@ def test_rare_split_and_common_failures(margin, pf):
     assert_learnt(active(om.ExecComp(f"g = {margin}"), standard("ab"), SAFE), pf)
 
 
+@pytest.mark.slow
 def test_a_system_and_an_array_learn_from_one_set_of_runs():
     model = om.ExecComp(
         "g = size * (3 - turn * a - b * (1 - abs(turn)))",

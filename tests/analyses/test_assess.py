@@ -146,6 +146,7 @@ def test_systems(method, system, second, pf):
     assert found.pf == pytest.approx(pf, rel=max(4 * (found.cov or 0), 1e-3))
 
 
+@pytest.mark.slow
 def test_arrays_in_and_out():
     model = equations("y = x", "g = 45 - sum(x)", x={"shape": (5, 6)}, y={"shape": (5, 6)})
     assert close(um.assess(model, {"x": stats.expon()}, SAFE, cov=0.1), 7.337e-3)

@@ -184,6 +184,7 @@ def test_bad_input(arguments, message):
         um.codesign_tolerances(GappedJoint(), **{**usual, **arguments})
 
 
+@pytest.mark.slow
 def test_the_coupons():
     results = tolerance_coupons.main()
     assert table(results["every hole on its own"])[:, :2] == pytest.approx(

@@ -23,6 +23,7 @@ def test_bounds_on_pf_with_a_narrow_inner_peak(method, tolerance):
     assert found.converged
 
 
+@pytest.mark.slow
 def test_the_worst_case_where_form_points_the_wrong_way():
     nodes, weights = np.polynomial.laguerre.laggauss(60)
     random = {"a": UNIT, **dict.fromkeys("uvw", STANDARD)}

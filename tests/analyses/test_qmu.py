@@ -22,6 +22,7 @@ def laws_for(representation, interval, scatter):
 
 
 @pytest.mark.parametrize(("metric", "bound"), list(product(SPREADS, repeat=2)))
+@pytest.mark.slow
 def test_every_pairing_on_both_sides(metric, bound):
     outputs = model(y=lambda a, u: a + u, low=lambda b, v: b + v - 10, high=lambda b, v: b + v + 8)
     random = laws_for(metric, "a", "u") | laws_for(bound, "b", "v")

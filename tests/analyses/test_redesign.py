@@ -65,6 +65,7 @@ def test_closed_form(arguments):
     assert "keep it if the test gives -0.1 to 1.35" in str(plan)
 
 
+@pytest.mark.slow
 def test_best_offsets_against_a_scan():
     policy = plan_of(offsets=None).policy
     safety = np.linspace(1e-3, 0.199, 2000)
@@ -174,6 +175,7 @@ def test_failed_runs_are_listed(caplog):
     assert plan.notes[0] in caplog.text
 
 
+@pytest.mark.slow
 def test_a_cheap_model_that_fails_bounds_the_redesign():
     plan = plan_of(model(error=lambda size, load: np.where(size.real > 9, np.nan, 0.0)))
     assert not plan.converged

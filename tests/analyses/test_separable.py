@@ -137,6 +137,7 @@ def test_a_system_of_limits():
     assert_sampled(separable(model, standard("abrq"), limit, ["r", "q"], cov=0.07), 1 - (1 - PF) ** 2)
 
 
+@pytest.mark.slow
 def test_failed_runs_count_as_failures():
     result = separable(two_sides(breaks=lambda inputs: inputs["a"] < 4 - 2 * 0.6)[0], cov=0.1)
     assert_sampled(result, ndtr(-2) + PF)

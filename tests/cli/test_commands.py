@@ -20,6 +20,7 @@ DOCUMENTED = re.findall(
 
 
 @pytest.mark.parametrize("name", shipped_studies())
+@pytest.mark.slow
 def test_new_copies_a_valid_study_and_never_overwrites(name):
     assert uav_mdo("new", name, "mes études/a b.yml").status == 0
     assert uav_mdo("check", "mes études/a b.yml").status == 0
@@ -33,6 +34,7 @@ def test_new_suggests_the_nearest_name():
 
 
 @pytest.mark.parametrize("text", DOCUMENTED, ids=range(len(DOCUMENTED)))
+@pytest.mark.slow
 def test_the_documented_studies_run(text):
     assert uav_mdo("run", write_study(text), "--set", "verify=off").status == 0
 

@@ -27,6 +27,7 @@ def restated(study):
     return {each.vehicle: each.source and each.source.data for each in found}, warnings
 
 
+@pytest.mark.slow
 def test_every_kind_gets_the_same_mission_pack_weather_and_target():
     form = (
         "size: {payload: 1 kg, range: 30 km, reserve: 25 %, wind: 3 m/s, payload_power: 10 W, pf: 0.02, max_span: 2 m}"

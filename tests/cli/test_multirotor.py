@@ -31,6 +31,7 @@ def short_hop(layouts, target, add=""):
 
 
 @pytest.mark.parametrize(("name", "mass"), [("organ-transport", 57.283), ("matrice600", 15.423)])
+@pytest.mark.slow
 def test_the_published_vehicles(name, mass):
     results = results_of(name)
     assert results["objective"]["value"] == pytest.approx(mass, abs=1e-3)

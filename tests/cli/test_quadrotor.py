@@ -118,6 +118,7 @@ def test_the_stored_study_repeats_the_run(main_job):
     assert outcome.json == main_job[2]
 
 
+@pytest.mark.slow
 def test_the_infeasible_row_names_its_limit_and_bound():
     outcome = uav_mdo("run", "quadrotor", "--set", "data:rotor:Cd0.cov=0.24", "--json")
     assert (outcome.status, outcome.json["status"]) == (3, "infeasible")

@@ -146,6 +146,7 @@ def check_changes(*options):
         assert changed == results_of(TIE)
 
 
+@pytest.mark.slow
 def test_a_change_is_never_served_old_values():
     check_changes("--resume")
 

@@ -343,6 +343,7 @@ def test_bad_input(options, words):
         ("2 - maximum(8 - u, 0)**2 / d", um.Normal(mean=10, std=2), (0.1, 50, 1), 8),
     ],
 )
+@pytest.mark.slow
 def test_optimum_far_below_the_start_and_limits_flat_at_the_mean(formula, law, bounds, expected):
     solution = solved(smallest_d(formula, {"u": law}, bounds=bounds, verify="off"))
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(expected, rel=1e-5, abs=0))

@@ -54,6 +54,7 @@ def visit(browser):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_the_page_opens_cleanly_with_its_figures(visit, page_of, name):
     tab, complaints, requests = visit(page_of(name).html)
     assert tab.locator("#verdict").bounding_box()["y"] < 300
@@ -75,6 +76,7 @@ def test_on_paper_folds_are_open_and_no_table_is_cut(visit, page_of):
     assert tab.evaluate("document.documentElement.scrollWidth") <= 680
 
 
+@pytest.mark.slow
 def test_an_error_or_a_request_would_be_noticed(visit):
     _, complaints, requests = visit('<script>console.error("wrong")</script><img src="missing.png">')
     assert "wrong" in complaints

@@ -114,6 +114,7 @@ def test_a_wrong_name_is_answered_with_the_nearest():
         report.plot_limit_state(cases.optimal(), limit="enrgy")
 
 
+@pytest.mark.slow
 def test_plots_read_a_folder_or_a_file_and_leave_pyplot_and_the_style_alone():
     Path("results.json").write_text(json.dumps(json_ready(cases.optimal())))
     script = """

@@ -66,6 +66,7 @@ def scale_bar(axes):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_the_drawing_has_one_scale_and_its_bar_is_true(name):
     [axes] = draw_vehicle(vehicle_of(results_of(name))).axes
     origin, across, up = axes.transData.transform([(0, 0), (1, 0), (0, 1)])

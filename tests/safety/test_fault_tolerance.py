@@ -109,6 +109,7 @@ def test_rotating_mirroring_scaling_and_renumbering_change_nothing(layout, angle
 
 
 @pytest.mark.parametrize("layout", LAYOUTS, ids=str)
+@pytest.mark.slow
 def test_the_index_turns_positive_at_the_linear_programmes_value(layout):
     tolerance = fault_tolerance(layout, allocation="linear_programme")
     assert tolerance.required_thrust_to_weight == pytest.approx(tolerance.sizing_factor, rel=1e-9)

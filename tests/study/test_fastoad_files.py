@@ -74,6 +74,7 @@ def test_nothing_is_dropped_silently():
         pytest.param("".join(f"<a{k}/>" for k in range(100_001)), "limit of 100,000", id="many"),
     ],
 )
+@pytest.mark.slow
 def test_refusals_name_the_line(body, words):
     line = refusal("check", study_with(body))
     assert "in.xml, line 2" in line

@@ -102,8 +102,7 @@ def status_after_mutation(seed):
     return outcome.status
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(100), pytest.param(range(100, 500), marks=pytest.mark.slow)], ids=["few", "many"]
-)
+@pytest.mark.parametrize("seeds", [range(100), range(100, 500)], ids=["few", "many"])
+@pytest.mark.slow
 def test_a_mutated_study_gives_a_result_or_exit_2(seeds):
     assert {status_after_mutation(seed) for seed in seeds} >= {0, 2}

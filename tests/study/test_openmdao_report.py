@@ -89,6 +89,7 @@ def test_a_failure_to_draw_spares_the_run_and_leaves_no_stale_page(monkeypatch, 
     assert written(problem) == []
 
 
+@pytest.mark.slow
 def test_making_a_problem_loads_next_to_nothing():
     script = "import sys, openmdao.api as om; om.Problem(); print(*sys.modules)"
     environment = {**os.environ, "OPENMDAO_REPORTS": "1"}

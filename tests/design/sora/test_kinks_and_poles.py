@@ -94,6 +94,7 @@ def nearest_failure(b, offset):
 
 
 @pytest.mark.parametrize("start", [7, 50])
+@pytest.mark.slow
 def test_mass_loop_ends_where_it_still_closes(start):
     solution = designed(lambda x, u: [x, 10 - (1 + 0.1 * u) / (1 - 2 / x)], {"x": (0.1, 100, start)}, {"u": STANDARD})
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(2 / 0.87, rel=1e-5))

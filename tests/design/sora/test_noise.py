@@ -97,6 +97,7 @@ def test_wrong_derivative_is_named_and_alone_differenced():
     assert solution.calls < 0.7 * cantilever(partials=None).calls
 
 
+@pytest.mark.slow
 def test_derivative_that_is_right_only_at_the_start():
     with pytest.warns(om.DerivativesWarning, match="of 'f' with respect to 'w'"):
         solution = cantilever(wrong={("f", "w"): lambda _, inputs: 2.0}, quiet=False)

@@ -71,6 +71,7 @@ def test_design_point_importance_and_prices():
     assert "6.58682" in str(solution)
 
 
+@pytest.mark.slow
 def test_every_method_at_the_rounded_design():
     for method, found in quadrotor_methods.main().items():
         assert found.converged, method
@@ -78,6 +79,7 @@ def test_every_method_at_the_rounded_design():
 
 
 @pytest.mark.parametrize("verify", ["off", "correct"])
+@pytest.mark.slow
 def test_infeasible_row_names_the_limit_and_its_bound(verify):
     solution = solved(build(drag_cov=0.24, verify=verify))
     assert solution.status == "infeasible"
@@ -92,6 +94,7 @@ INSIDE = np.random.default_rng(1).uniform((0.15, 10, 0), (0.4, 80, 0.35), (8, 3)
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("start", CORNERS + INSIDE)
+@pytest.mark.slow
 def test_same_optimum_from_any_start(start):
     solution = solved(build(start=start, verify="off"))
     assert solution.status == "optimal"
@@ -99,6 +102,7 @@ def test_same_optimum_from_any_start(start):
 
 
 @pytest.mark.parametrize("values", [{"data:mission:range": 2e6}, {"data:mission:payload": 500.0}])
+@pytest.mark.slow
 def test_mission_that_nothing_can_fly(values):
     solution = solved(build(values=values))
     assert solution.status == "infeasible"
@@ -174,6 +178,7 @@ def test_driver_swap_with_a_scope_gives_the_same_design(mode):
     assert prob.get_val(ENERGY)[0] > 100
 
 
+@pytest.mark.slow
 def test_case_recorder_ends_on_the_optimum(tmp_path):
     prob = build(verify="off")
     prob.driver.add_recorder(om.SqliteRecorder(tmp_path / "cases.sql"))

@@ -45,6 +45,7 @@ def design(table, **options):
 @pytest.mark.parametrize(
     ("method", "error"), [("auto", ValueError), ("importance", TableError), ("directional", KeyError)]
 )
+@pytest.mark.slow
 def test_an_error_far_out_is_a_failed_run_that_goes_unremarked(method, error):
     found = um.assess(Table(error=error), RANDOM, LIMIT, method, cov=0.1)
     assert found.pf == pytest.approx(ndtr(-3), rel=0.3)

@@ -33,6 +33,7 @@ def test_second_analysis_runs_nothing(tmp_path):
     assert first == um.assess(group(tmp_path), RANDOM, SAFE, "sorm")
 
 
+@pytest.mark.slow
 def test_second_design_runs_only_its_last_point(monkeypatch):
     first = solved(quadrotor_sora.build(um.SORADriver(store="runs.db")))
     solves, solve = [], LocalModel._guarded
@@ -42,7 +43,8 @@ def test_second_design_runs_only_its_last_point(monkeypatch):
     assert prob.get_val("data:weight:MTOW")[0] == first.objective
 
 
-@pytest.mark.parametrize("die_at", [9, pytest.param(700, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("die_at", [9, 700])
+@pytest.mark.slow
 def test_resume_after_kill_repeats_only_the_run_in_flight(tmp_path, die_at):
     verify = "off" if die_at < 20 else "correct"
     call = f"design({str(tmp_path)!r}, store='runs.db', verify={verify!r})"

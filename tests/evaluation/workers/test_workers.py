@@ -21,6 +21,7 @@ def sample(folder, **options):
     return um.assess(group(folder), RANDOM, LIMITS[0], "monte_carlo", samples=1000, **options)
 
 
+@pytest.mark.slow
 def test_same_result_on_any_number_of_workers_and_each_builds_once(tmp_path):
     alone = sample(tmp_path / "alone")
     assert sample(tmp_path / "two", workers=2) == alone
@@ -34,6 +35,7 @@ def test_same_result_on_any_number_of_workers_and_each_builds_once(tmp_path):
         assert sample(tmp_path / "threads", executor=threads) == alone
 
 
+@pytest.mark.slow
 def test_worker_that_dies_is_replaced(tmp_path):
     (tmp_path / "poison").touch()
     assert sample(tmp_path, workers=2) == sample(tmp_path / "alone")
@@ -63,6 +65,7 @@ def test_coupled_model_gives_the_same_digits_in_any_order():
     assert shared.first == alone.first
 
 
+@pytest.mark.slow
 def test_searches_of_a_cycle_run_on_workers(tmp_path):
     (tmp_path / "two").mkdir()
     alone = design(tmp_path, verify="off")
@@ -72,6 +75,7 @@ def test_searches_of_a_cycle_run_on_workers(tmp_path):
     assert len(elsewhere) > shared.calls / 2
 
 
+@pytest.mark.slow
 def test_reliability_comp_needs_no_function():
     with ThreadPoolExecutor(2) as threads:
         shared, alone = (solved(quadrotor_sora.build(um.SORADriver(executor=e))) for e in (threads, None))
@@ -81,6 +85,7 @@ def test_reliability_comp_needs_no_function():
     )
 
 
+@pytest.mark.slow
 def test_fault_on_a_worker_reaches_the_user():
     def faulty(u, v):
         raise KeyError("no such table")
@@ -116,6 +121,7 @@ class Wrapped(om.ExternalCodeComp):
             outputs["g"] = -float(answer.read_text())
 
 
+@pytest.mark.slow
 def test_workers_may_not_share_the_files_of_a_program():
     def assess(private, workers):
         model = Wrapped(private=private)
@@ -126,6 +132,7 @@ def test_workers_may_not_share_the_files_of_a_program():
         assess(private=False, workers=2)
 
 
+@pytest.mark.slow
 def test_what_cannot_go_to_workers_is_refused(tmp_path):
     with pytest.raises(um.InputError, match="a function that builds it"):
         um.assess(problem_of(equations("g = u + v")), RANDOM, LIMITS[0], workers=2)

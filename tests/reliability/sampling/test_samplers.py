@@ -14,6 +14,7 @@ from uav_mdo.reliability._mixture import Gaussian, Mixture
 
 @pytest.mark.parametrize("gradients", [True, False])
 @pytest.mark.parametrize("name", cases())
+@pytest.mark.slow
 def test_auto_on_every_kind_of_problem(name, gradients):
     case = cases()[name]
     margins = case.margins(gradients=gradients)
@@ -42,6 +43,7 @@ def test_the_likeliest_region_comes_first_though_another_is_nearer():
     assert result.form_beta < 2.6
 
 
+@pytest.mark.slow
 def test_auto_turns_to_subset_where_regions_are_countless():
     result = run(lambda u: 7.5 - np.ptp(u, axis=1), 30, "auto", cov=0.1)
     x = np.linspace(-9, 9, 2001)

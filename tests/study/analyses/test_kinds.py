@@ -71,6 +71,7 @@ def test_separable_and_active():
     assert {"runs of the model", "capacities"} <= set(page.labels)
 
 
+@pytest.mark.slow
 def test_sobol_of_an_output_and_of_a_pf():
     (of_output, of_pf), _, page = example("sobol")
     shares = {row["input"]: row["first"] for row in of_output["indices"]}
@@ -139,6 +140,7 @@ def test_quantile_bound_and_overload():
     assert overload["nominal"]["value"] == pytest.approx(STRESS.mean())
 
 
+@pytest.mark.slow
 def test_exceedance_is_never_called_a_failure():
     [found], results, page = example("exceedance")
     [row] = found["estimates"]
@@ -190,6 +192,7 @@ POLICY = "kind: redesign, limit: stress, offsets: [1, 1.5, 2, 2], futures: 0"
 
 
 @pytest.mark.parametrize("second", ["", "limit_model: rod.py:rod\n", "scope: pull\n"])
+@pytest.mark.slow
 def test_redesign_of_a_given_policy(second):
     error = "{std: 8e6 Pa, mean: 2 MPa, scales: {area: 1}}"
     results = analysed(f"{{{POLICY}, error: {error}, measured: 220 MPa}}", study=NUMERIC + second)

@@ -107,9 +107,10 @@ def rows_of(bill):
     ("mission", "seed"),
     [
         ("cruise", 0),
-        *(pytest.param(name, seed, marks=pytest.mark.slow) for name in ("cruise", "sprint") for seed in range(1, 3)),
+        *((name, seed) for name in ("cruise", "sprint") for seed in range(1, 3)),
     ],
 )
+@pytest.mark.slow
 def test_the_best_and_the_runners_up_are_those_of_trying_every_combination(mission, seed):
     write_catalogues(Path(), 8, seed, spread=0.4)
     meets, rows, mass, price, _ = every_combination(mission)
@@ -153,6 +154,7 @@ def test_with_a_target_the_choice_is_that_of_sampling_every_combination():
 
 
 @pytest.mark.parametrize("listed", [("motor",), ("pack",), ("propeller", "controller")])
+@pytest.mark.slow
 def test_pruning_loses_nothing_with_kinds_left_continuous(listed, monkeypatch):
     monkeypatch.setattr("uav_mdo.study.parts._offers._DIAMETERS", 1.1 ** np.arange(-4, 4))
     monkeypatch.setattr("uav_mdo.study.parts._offers._ENERGIES", 1.1 ** np.arange(-4, 8))
@@ -209,6 +211,7 @@ def test_the_chosen_vehicle_takes_the_same_energy_and_throttle_when_flown():
     assert flown["data:performance:hover_throttle"] == pytest.approx(bill["hover_throttle"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_bill_is_in_the_terminal_the_page_and_the_files_with_names_as_text(words_only):
     shutil.copytree(EXAMPLE, "shop")
     name, motors = "=<b>[red]M", Path("shop/motors.csv")

@@ -28,6 +28,7 @@ def assert_plausible(problem):
 
 
 @pytest.mark.parametrize(("payload", "layout", "failures"), [(0.0, "quad", 0), (25.0, "coaxial_quad", 1)])
+@pytest.mark.slow
 def test_a_sized_vehicle_flies_its_mission_from_four_numbers(payload, layout, failures):
     problem = sized({PAYLOAD: payload}, layout=layout, max_failures=failures)
     assert_plausible(problem)
@@ -64,6 +65,7 @@ def check_missions(seed, count, longest):
     return closed
 
 
+@pytest.mark.slow
 def test_missions_give_plausible_vehicles_that_grow_with_payload_and_range():
     assert check_missions(0, 1, 8e3) == 1
 

@@ -64,6 +64,7 @@ def best_closure(inputs, **options):
 
 
 @pytest.mark.parametrize(("layout", "variant", "failures", "inputs", "expected"), CASES)
+@pytest.mark.slow
 def test_the_case_study(layout, variant, failures, inputs, expected):
     problem = designed(inputs, layout=layout, variant=variant, max_failures=failures)
     names = ["weight:motors", "weight:battery", "propeller:diameter", "propeller:pitch_ratio", "mission:cruise_speed"]
@@ -80,6 +81,7 @@ def test_the_paper_variant_cannot_deliver_its_failure_thrust():
     assert "no control authority" in result_warnings(problem)[0]
 
 
+@pytest.mark.slow
 def test_the_authority_margin_keeps_control_after_the_worst_failure():
     bare, default = designed(NO_MARGIN, layout="coaxial_quad"), designed(layout="coaxial_quad")
     assert value(bare, "data:safety:control_authority") == pytest.approx(0, abs=1e-6)
@@ -93,10 +95,11 @@ def test_the_authority_margin_keeps_control_after_the_worst_failure():
     ("inputs", "options", "ratio"),
     [
         ({}, {"layout": "octo", "max_failures": 0}, 0.937),
-        pytest.param(SHORT, {"layout": "octo"}, 0.880, marks=pytest.mark.slow),
-        pytest.param(LIPO, {}, 0.996, marks=pytest.mark.slow),
+        (SHORT, {"layout": "octo"}, 0.880),
+        (LIPO, {}, 0.996),
     ],
 )
+@pytest.mark.slow
 def test_vehicles_that_cannot_close_are_infeasible(inputs, options, ratio):
     assert best_closure(inputs, variant="paper", **options) == pytest.approx(ratio, abs=1e-3)
     designed(inputs, expect="infeasible", variant="paper", **options)
@@ -111,6 +114,7 @@ def test_vehicles_that_cannot_close_are_infeasible(inputs, options, ratio):
         ({**NMC, RANGE: 20e3, DIVERSION: 10e3}, 47.13),
     ],
 )
+@pytest.mark.slow
 def test_other_missions_and_batteries(inputs, mass):
     assert value(designed(inputs, variant="paper"), MASS) == pytest.approx(mass, rel=5e-4)
 
@@ -126,6 +130,7 @@ def assert_designed_wherever_possible(payload, **options):
 
 
 @pytest.mark.parametrize("payload", [1, 35])
+@pytest.mark.slow
 def test_the_ends_of_the_payload_range(payload):
     assert_designed_wherever_possible(payload, variant="paper")
 
@@ -143,6 +148,7 @@ def test_every_payload_on_every_layout(layout, variant, payload):
     assert_designed_wherever_possible(payload, layout=layout, variant=variant)
 
 
+@pytest.mark.slow
 def test_the_greatest_range_is_where_designs_end():
     reached = value(designed(objective="range"), RANGE)
     assert best_closure({RANGE: 0.99 * reached}) > 1 > best_closure({RANGE: 1.01 * reached})
@@ -183,7 +189,8 @@ def test_the_matrice_600_script():
     assert {name: value(problem, f"data:{name}") for name in expected} == pytest.approx(expected, rel=2e-3)
 
 
-@pytest.mark.parametrize("layout", ["coaxial_hexa", pytest.param("quad", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("layout", ["coaxial_hexa", "quad"])
+@pytest.mark.slow
 def test_the_reliable_design_by_sampling_the_fixed_vehicle(layout):
     problem = multirotor_reliable.main(layout)
     assert problem.driver.solution.status == "optimal"
