@@ -43,7 +43,7 @@ def test_second_design_runs_only_its_last_point(monkeypatch):
     assert prob.get_val("data:weight:MTOW")[0] == first.objective
 
 
-@pytest.mark.parametrize("die_at", [9, 700])
+@pytest.mark.parametrize("die_at", [9, 100])  # in the cycles, and in the check
 @pytest.mark.slow
 def test_resume_after_kill_repeats_only_the_run_in_flight(tmp_path, die_at):
     verify = "off" if die_at < 20 else "correct"
