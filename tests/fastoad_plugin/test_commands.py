@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("with_fastoad")
 
 
 def fastoad(command):
-    """All that the command printed, on one line. It must exit with 0."""
+    """All that the command printed. It must exit with 0."""
     program = shutil.which("fastoad", path=sysconfig.get_path("scripts"))
     done = subprocess.run(
         [program, *command.split()],
@@ -28,14 +28,19 @@ def fastoad(command):
         timeout=600,
     )
     assert done.returncode == 0, done.stdout
-    return " ".join(done.stdout.split())
+    return done.stdout
 
 
 def run_sample(vehicle):
     fastoad(f"gen_conf conf.yml -p uav_mdo -s {vehicle}.yml")
     fastoad(f"gen_source_data_file source.xml -p uav_mdo -s {vehicle}.xml")
     fastoad("gen_inputs conf.yml source.xml")
-    assert fastoad("optim conf.yml") == f'"{Path("outputs.xml").resolve()}" has been written.'  # and no warning
+    *log, last = fastoad("optim conf.yml").splitlines()
+    assert last == f'"{Path("outputs.xml").resolve()}" has been written.'
+    progress = ("cycle ", "Checking the design", "checking ")
+    summary = ("SORADriver: optimal", "objective ", "design:", "limits:", "change of the objective", "  ")
+    assert [line for line in log if not line.startswith((*progress, *summary))] == []  # no warning
+    assert all(any(line.startswith(start) for line in log) for start in (*progress[:2], *summary))
     assert (value("optimization:sora:success"), value("optimization:sora:status")) == (1, 0)
     assert element("data:weight:MTOW").get("units") == "kg"
 
