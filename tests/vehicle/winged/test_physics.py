@@ -23,7 +23,8 @@ ON_THE_WING = [
     {"type": "cruise", "name": "back", "distance": 9000, "speed": 24, "wind_factor": -1},
     {"type": "descent", "height": 80, "speed": 2},
 ]
-TWO_RUNS = [{"type": "climb", "height": 30}, *ON_THE_WING[:2], {"type": "hover", "duration": 60, "headwind": 4}]
+# In a light wind the hover leg would tie with still hover, and a difference would step over the kink between them.
+TWO_RUNS = [{"type": "climb", "height": 30}, *ON_THE_WING[:2], {"type": "hover", "duration": 60, "headwind": 10}]
 TWO_RUNS += ON_THE_WING[2:]
 VEHICLES = [
     (um.FixedWingSizing, ON_THE_WING),
