@@ -1,5 +1,6 @@
 """`size` and `fly`, report included, against the imports that any such tool must pay for. Times are CPU times."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -7,6 +8,8 @@ import tempfile
 from pathlib import Path
 
 from _measure import Scorecard
+
+import uav_mdo
 
 COMMAND = str(Path(sys.executable).with_name("uav-mdo"))
 IMPORTS = [sys.executable, "-c", "import openmdao.api, openturns"]
@@ -24,6 +27,7 @@ def cpu_seconds(command: list[str]) -> float:
 
 def main(repeats: int = 3) -> None:
     card = Scorecard("size and fly")
+    compileall.compile_dir(Path(uav_mdo.__file__).parent, quiet=1)  # as pip has done for the imports
     commands = [IMPORTS, [COMMAND, *FLY.split()], [COMMAND, *SIZE.split()]]
     rounds = [[cpu_seconds(command) for command in commands] for _ in range(repeats)]
     floor, fly, size = map(min, zip(*rounds, strict=True))
