@@ -12,7 +12,7 @@ run: $(VENV)/.run
 	$(BIN)/uav-mdo run quadrotor
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --ignore tests/real_models
 
 test-slow: $(VENV)/.test
 	$(BIN)/pytest -q -n auto -m slow --ignore tests/real_models

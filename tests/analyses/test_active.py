@@ -52,6 +52,7 @@ def test_the_classical_criteria(options):
     ("margin", "pf"),
     [("5.2 - a + 0 * b", ndtr(-5.2)), ("3.5 - abs(a) + 0 * b", 2 * ndtr(-3.5)), ("a + b - 1", ndtr(0.5**0.5))],
 )
+@pytest.mark.slow
 def test_rare_split_and_common_failures(margin, pf):
     assert_learnt(active(om.ExecComp(f"g = {margin}"), standard("ab"), SAFE), pf)
 

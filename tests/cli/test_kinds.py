@@ -45,6 +45,7 @@ def test_every_kind_gets_the_same_mission_pack_weather_and_target():
     assert wing["constraints"] == {"data:wing:span": {"upper": "2 m"}}
 
 
+@pytest.mark.slow
 def test_what_only_some_kinds_have_is_left_out_for_all_and_named():
     studies, warnings = restated("survey")
     assert all("data:aerodynamics:drag_factor" not in study["random"] for study in studies.values())

@@ -42,6 +42,7 @@ def test_the_published_vehicles(name, mass):
     assert 2 * np.hypot(*layout["positions"][0]) + layout["rotor_diameter"] == pytest.approx(layout["span"])
 
 
+@pytest.mark.slow
 def test_a_vehicle_beyond_the_regulation_says_so_everywhere():
     study = copy_of("organ-transport", {"layout: coaxial_hexa": "layout: quad"})
     outcome = uav_mdo("run", study, "--set", "data:mission:payload=28kg", "--out", "out", draw=True)

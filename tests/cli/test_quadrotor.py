@@ -111,6 +111,7 @@ def test_every_run_has_its_report(main_job):
     assert ("Medical delivery quadrotor" in page, "<svg" in page, "could not be drawn" in page) == (True, True, False)
 
 
+@pytest.mark.slow
 def test_the_stored_study_repeats_the_run(main_job):
     Path("again.json").write_text(json.dumps(main_job[2]["study"]))
     outcome = uav_mdo("run", "again.json", "--json", "--out", "out")

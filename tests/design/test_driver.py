@@ -139,6 +139,7 @@ def curved_pf(d, curvature):
 
 
 @pytest.mark.parametrize("curvature", [0.13, -0.6])
+@pytest.mark.slow
 def test_form_off_by_two_is_corrected_in_either_direction(curvature):
     def solve(verify):
         return solved(smallest_d(f"d - v - {curvature} * u**2", {"u": STANDARD, "v": STANDARD}, verify=verify))

@@ -27,6 +27,7 @@ class HardLimited(FunctionMargins):
 
 @settings(max_examples=150)
 @given(st.sampled_from(EVERY_METHOD), st.sampled_from(SMALL_CASES), st.floats(0, 4), st.booleans())
+@pytest.mark.slow
 def test_a_budget_is_kept_and_never_raises(method, name, decades, is_hard):
     case, budget = cases()[name], int(10**decades)
     margins = HardLimited(case.g, case.dimension)

@@ -180,6 +180,7 @@ def mutated(data, generator):
     return generator.choice([None, 0.0, 1.0, -1.0, 1e-300, 1e300]) if is_changed else data
 
 
+@pytest.mark.slow
 def test_any_results_of_the_format_give_a_page(words_only):
     generator, pages = random.Random(0), 0
     for case in [cases.sweep, cases.ranking, cases.deterministic, lambda: given(a=limit(0.1))] * 40:

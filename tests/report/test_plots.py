@@ -86,6 +86,7 @@ def test_convergence_shows_each_index_against_its_own_target():
 
 
 @pytest.mark.parametrize("plot", sorted(set(PLOTS) - {"plot_sweep", "plot_ranking", "plot_analysis"}))
+@pytest.mark.slow
 def test_a_users_text_is_drawn_whole_inside_the_figure(plot):
     results = cases.hostile()
     for cycle in results["history"]:

@@ -34,6 +34,7 @@ def test_arrays(text):
     assert results_of(study)["design"]["area"]["value"] == pytest.approx([650e-6, 400e-6], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_what_is_written_can_be_read_back():
     first = results_of(study_with(STRESS), "--out", "o")
     again = write_study(replace={"inputs:\n  stress: 200 MPa": "input_file: o/out.xml"}, add="optimize: false\n")

@@ -38,6 +38,7 @@ def test_a_design_that_only_its_own_long_flight_allows_is_found():
     assert results["design"]["area"]["value"] == pytest.approx(least_area(1e-4), rel=3e-4)
 
 
+@pytest.mark.slow
 def test_a_given_design_is_judged_on_its_flight():
     limit = results_of(hourly(), "--set=optimize=false", "--set=area=600")["limits"]["demand"]
     assert limit["target_pf"] == pytest.approx(6e-4)

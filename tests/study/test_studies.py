@@ -137,6 +137,7 @@ def test_an_analysis_that_spends_its_budget_is_no_success():
     assert results_of(study, status=3)["status"] == "not_converged"
 
 
+@pytest.mark.slow
 def test_the_seed_decides_the_samples():
     study = write_study(replace=NO_DESIGN, add="analyses: [{kind: assess, method: importance, samples: 1e2}]")
     pfs = [results_of(study, "--set", f"seed={seed}")["limits"]["demand"]["pf"] for seed in (1, 1, 2)]

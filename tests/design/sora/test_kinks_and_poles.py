@@ -70,6 +70,7 @@ def column(b, h, p, e, s, offset):
         *(pytest.param(*case, marks=pytest.mark.slow) for case in [(95, 10, None), (70, 0.3, "exact")]),
     ],
 )
+@pytest.mark.slow
 def test_column_ends_short_of_buckling(start, offset, partials):
     def square(b, **drawn):
         return b**2, column(b, b, offset=offset, **drawn)

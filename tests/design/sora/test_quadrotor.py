@@ -160,6 +160,7 @@ def test_totals_through_the_component():
 
 @pytest.mark.parametrize("mode", ["fwd", "rev"])
 @pytest.mark.filterwarnings("error:The model's derivatives", "ignore:Inefficient")
+@pytest.mark.slow
 def test_driver_swap_with_a_scope_gives_the_same_design(mode):
     prob = om.Problem(reports=False)
     prob.model.add_subsystem("sizing", um.QuadrotorSizing(), promotes=["*"])

@@ -56,6 +56,7 @@ def test_every_kind_has_an_example_that_the_schema_passes():
     assert not validator.is_valid({"model": "a.B", "analyses": [{"kind": "qmu", "random": {"x": {"lwa": "normal"}}}]})
 
 
+@pytest.mark.slow
 def test_separable_and_active():
     (separable, active), results, page = example("assess")
     for analysis in results["analyses"]:
@@ -102,6 +103,7 @@ def test_screening_and_modes():
     assert np.divide(variables["area"]["weights"], variables["load"]["weights"]) == pytest.approx(-0.5, abs=0.02)
 
 
+@pytest.mark.slow
 def test_bounds_on_pf_and_on_quantiles():
     (bounds, box), results, _ = example("pf_bounds")
     [row] = bounds["bounds"]

@@ -126,6 +126,7 @@ ON_ODD = {
 Y = "random: {y: {law: interval, lower: 0, upper: 1}}"
 
 
+@pytest.mark.slow
 def test_arrays_and_temperatures():
     results = analysed(
         "{kind: sobol, output: heat}",

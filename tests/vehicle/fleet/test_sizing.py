@@ -132,6 +132,7 @@ def test_more_reliability_costs_mass_and_tests_win_some_back():
 
 
 @pytest.mark.filterwarnings(r"ignore:\s*Component .* has zero derivatives", "ignore:Constraints or objectives")
+@pytest.mark.slow
 def test_derivatives_are_exact():
     group = sizing("coaxial_quad", 1, WINDY_LEGS)
     inputs = {"data:mission:headwind": 1.0, "data:error:dry_mass": 0.1, "data:mission:payload_power": 5.0}
@@ -151,6 +152,7 @@ def test_wrong_options_are_named(options, message):
         om.Problem(um.MultirotorSizing(**options)).setup()
 
 
+@pytest.mark.slow
 def test_the_reference_calibration_warns_of_an_implausible_dry_mass(caplog):
     group = um.MultirotorSizing(layout="quad", max_failures=0, legs=delivery())
     group.add_design_problem()

@@ -123,6 +123,7 @@ def test_loss_per_flight_hour(layout, minutes, derating, rate):
     ("tight", "limit"),
     [("voltage", "voltage"), ("esc", "esc_power"), ("torque", "torque"), ("propeller_speed", "propeller_speed")],
 )
+@pytest.mark.slow
 def test_the_greatest_thrust_uses_up_the_tightest_rating(tight, limit):
     ratios = {"voltage": 3.0, "esc": 4.0, "torque": 4.0, "propeller_speed": 0.5}
     ratios[tight] = 0.95 if tight == "propeller_speed" else 1.1
@@ -163,6 +164,7 @@ def test_coaxial_loss_acts_on_shared_arms_only(layout, growth):
     ("options", "batteries", "channels"),
     [({}, 2, 3), ({"layout": "quad"}, 0, 0), ({"redundancy": {"batteries_needed": 2, "channels": 3}}, 0.5, 2)],
 )
+@pytest.mark.slow
 def test_redundant_parts_add_their_mass(options, batteries, channels):
     inputs = {"data:battery:spare_size": 0.5, "data:avionics:channel_mass": 0.2}
     bare, laden = run(um.MultirotorSizing(**options)), run(um.MultirotorSizing(**options), inputs=inputs)
@@ -332,6 +334,7 @@ def test_a_run_without_an_optimiser_says_when_it_is_no_result(inputs, broken):
         ({"data:sizing:torque_ratio": 1, "data:sizing:mass_ratio": 2.5}, "no control authority"),
     ],
 )
+@pytest.mark.slow
 def test_results_outside_a_fit_or_the_regulation_are_flagged(inputs, words):
     assert any(words in warning for warning in result_warnings(run(um.MultirotorSizing(), inputs=inputs))[1:])
 

@@ -128,6 +128,7 @@ def test_the_mass_band_is_that_of_optimising_again_with_the_errors():
     assert (band.low, band.high) == pytest.approx((heavier_by(-errors), heavier_by(errors)), rel=0.03)
 
 
+@pytest.mark.slow
 def test_warnings_of_a_size_outside_the_evidence_and_of_a_loop_that_barely_closes():
     assert result_warnings(run(um.FixedWingSizing())) == []
     large = " ".join(result_warnings(run(um.LiftCruiseSizing())))

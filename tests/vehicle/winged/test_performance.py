@@ -13,6 +13,7 @@ SPEED, LABEL = "data:performance:speed", "data:battery:energy"
 
 
 @pytest.mark.parametrize("kind", [um.FixedWingSizing, um.LiftCruiseSizing])
+@pytest.mark.slow
 def test_a_sized_vehicle_given_by_its_data_sheet_flies_its_mission(kind):
     options = {"layout": "quad", "max_failures": 0} if kind.lift_rotors else {}
     sized = run(kind(legs=SURVEY, calibration="fleet", **options))
