@@ -21,6 +21,8 @@ AIRCRAFT = [
         ("UAV Factory Penguin BE", False, 21.5, 17.7, 2.8, 10.63, 4.27, 3.3, 0.79, 640.0, 22.0, 110),
     ]
 ]
+# Of those that carry more than was flown, with the same battery.
+GREATEST_PAYLOAD = {"MakeFlyEasy Striver 2100 VTOL": 1.0, "UAV Factory Penguin BE": 6.6}
 RESERVE = 0.1  # DeltaQuad's; assumed of the others
 ASPECT_RATIO = 8.6  # where the area is not published: the median of the three others
 SPECIFIC_ENERGY = 200.0  # Wh/kg, assumed where the pack's mass is not published
@@ -60,80 +62,78 @@ def _sizing(aircraft, **options):
     return um.LiftCruiseSizing(layout="quad", max_failures=0, legs=legs, **options)
 
 
-def _as_built(aircraft, mass):
-    battery = aircraft["battery"] or aircraft["energy"] / SPECIFIC_ENERGY
-    return {
-        "mission:payload": aircraft["payload"],
-        "mission:cruise_speed": aircraft["speed"],
-        "sizing:mass_ratio": mass / aircraft["payload"],
-        "sizing:battery_ratio": battery / aircraft["payload"],
-        "battery:specific_energy": aircraft["energy"] / battery,
-        "battery:usable_share": 1 - RESERVE,
-    }
+def _mission(aircraft, payload=None):
+    return {"mission:payload": payload or aircraft["payload"], "mission:cruise_speed": aircraft["speed"]}
 
 
 def dry_mass(aircraft):
-    """Kilograms without battery and payload, given the wing, the battery and the greatest take-off mass."""
-    wing = {
-        "wing:loading": 9.80665 * aircraft["greatest"] / _area(aircraft),
-        "wing:aspect_ratio": aircraft["span"] ** 2 / _area(aircraft),
+    """Kilograms without battery and payload, given the wing, the battery's energy and the greatest take-off mass."""
+    mass, area = aircraft["greatest"], _area(aircraft)
+    inputs = {
+        "sizing:base_mass": 1.0,
+        "sizing:mass_ratio": mass / (aircraft["payload"] + 1.0),
+        "sizing:energy_ratio": aircraft["energy"] / mass,
+        "wing:loading": 9.80665 * mass / area,
+        "wing:aspect_ratio": aircraft["span"] ** 2 / area,
     }
-    problem = _problem(_sizing(aircraft), _as_built(aircraft, aircraft["greatest"]) | wing)
+    problem = _problem(_sizing(aircraft, calibration="fleet"), _mission(aircraft) | inputs)
     problem.run_model()
     return problem["data:weight:dry"].item()
 
 
-def free_sizing(aircraft):
-    """The band of the least mass for the payload, speed, endurance and specific energy; None if none is found."""
-    sizing = _sizing(aircraft)
+def _least_mass(sizing, inputs):
     sizing.add_design_problem(fixed=["data:mission:cruise_speed"])
-    problem = _problem(sizing, _as_built(aircraft, aircraft["flown"]), um.SORADriver())
-    return sizing.mass_band() if problem.run_driver().success else None
+    return sizing.mass_band() if _problem(sizing, inputs, um.SORADriver()).run_driver().success else None
 
 
-def fleet_sizing(aircraft):
-    """The same with the fleet's pack, as `uav-mdo size --deterministic` has it: the real pack's mass is not given."""
-    sizing = _sizing(aircraft, calibration="fleet")
-    sizing.add_design_problem(fixed=["data:mission:cruise_speed"])
-    given = {
-        "mission:payload": aircraft["payload"],
-        "mission:cruise_speed": aircraft["speed"],
-        "battery:reserve": RESERVE,
+def fleet_sizing(aircraft, payload=None):
+    """The band of the least mass for the payload, speed and endurance, as `uav-mdo size --deterministic` has it."""
+    inputs = _mission(aircraft, payload) | {"battery:reserve": RESERVE}
+    return _least_mass(_sizing(aircraft, calibration="fleet"), inputs)
+
+
+def reference_sizing(aircraft):
+    """The same with the groups' default calibration, which is also given the real pack's specific energy."""
+    battery = aircraft["battery"] or aircraft["energy"] / SPECIFIC_ENERGY
+    inputs = {
+        "sizing:mass_ratio": aircraft["flown"] / aircraft["payload"],
+        "sizing:battery_ratio": battery / aircraft["payload"],
+        "battery:specific_energy": aircraft["energy"] / battery,
+        "battery:usable_share": 1 - RESERVE,
     }
-    problem = _problem(sizing, given, um.SORADriver())
-    return sizing.mass_band() if problem.run_driver().success else None
-
-
-def _band(band):
-    return f"{band.low:.3g} to {band.high:.3g}" if np.isfinite(band.high) else f"{band.low:.3g} upwards"
-
-
-def _fleet_cell(aircraft):
-    band = fleet_sizing(aircraft)
-    return "does not close" if band is None else f"{_against(band.mass, aircraft['flown'])}; {_band(band)}"
+    return _least_mass(_sizing(aircraft), _mission(aircraft) | inputs)
 
 
 def _against(predicted, published):
     return f"{predicted:.3g} / {published:.3g} ({100 * (predicted / published - 1):+.0f} %)"
 
 
+def _sized(band, published):
+    if band is None:
+        return "does not close"
+    ends = f"{band.low:.3g} to {band.high:.3g}" if np.isfinite(band.high) else f"{band.low:.3g} upwards"
+    return f"{_against(band.mass, published)}; {ends}"
+
+
 def main():
-    header = "aircraft (all fitted) | endurance, min | dry mass, kg | take-off mass, kg | its 90 % band, kg | growth"
-    print(f"| {header} | take-off mass by `size`, kg; its band |")
-    print("| --- " * 7 + "|")
-    times, drys = [], []
+    header = "endurance, min | dry mass, kg | take-off mass by `size`, kg; band | growth | by the groups' defaults"
+    print(f"| aircraft (all fitted) | {header} |")
+    print("| --- " * 6 + "|")
+    ratios = {"endurance": [], "dry mass": [], "take-off mass by `size`": []}
     for each in AIRCRAFT:
-        minutes, dry, band = endurance(each), each["dry"] and dry_mass(each), free_sizing(each)
-        times.append(minutes / each["endurance"])
-        drys += [dry / each["dry"]] if dry else []
-        cells = [each["name"], _against(minutes, each["endurance"]), _against(dry, each["dry"]) if dry else ""]
-        if band is None:
-            cells += ["does not close", "", ""]
-        else:
-            cells += [_against(band.mass, each["flown"]), _band(band), f"{band.growth:.1f}"]
-        print(f"| {' | '.join(cells)} | {_fleet_cell(each)} |")
-    for name, ratios in (("endurance", times), ("dry mass", drys)):
-        print(f"Root mean square of the log error in {name}: {np.sqrt(np.mean(np.log(ratios) ** 2)):.2f}")
+        minutes, dry, band = endurance(each), each["dry"] and dry_mass(each), fleet_sizing(each)
+        pairs = [(minutes, each["endurance"]), (dry, each["dry"]), (band and band.mass, each["flown"])]
+        for found, (predicted, published) in zip(ratios.values(), pairs, strict=True):
+            found += [predicted / published] if predicted else []
+        cells = [each["name"], _against(*pairs[0]), _against(*pairs[1]) if dry else "", _sized(band, each["flown"])]
+        cells += [f"{band.growth:.1f}" if band else "", _sized(reference_sizing(each), each["flown"])]
+        print(f"| {' | '.join(cells)} |")
+    for name, found in ratios.items():
+        errors = np.log(found)
+        print(f"Log error in {name}: mean {errors.mean():+.2f}, root mean square {np.sqrt(np.mean(errors**2)):.2f}")
+    for each in (each for each in AIRCRAFT if each["name"] in GREATEST_PAYLOAD):
+        payload = GREATEST_PAYLOAD[each["name"]]
+        print(f"{each['name']}, for {payload} kg: {_sized(fleet_sizing(each, payload), each['greatest'])}")
 
 
 if __name__ == "__main__":

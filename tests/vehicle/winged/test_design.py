@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import uav_mdo as um
+from benchmarks import winged_validation
 from tests.vehicle.models import MASS, run, set_up, value
 from tests.vehicle.variables_page import variables_of
 from uav_mdo.vehicle import assumed_winged_scatter, result_warnings, winged_model_error
@@ -125,7 +126,17 @@ def test_the_mass_band_is_that_of_optimising_again_with_the_errors():
     assert band.growth == pytest.approx(per_dry / dry, rel=0.03)
     spreads = np.array([0.25 * per_dry, 0.15 * per_energy])
     errors = stats.norm.ppf(0.95) * np.array([0.25, 0.15]) * spreads / np.linalg.norm(spreads)
-    assert (band.low, band.high) == pytest.approx((heavier_by(-errors), heavier_by(errors)), rel=0.03)
+    assert band.low == pytest.approx(heavier_by(-errors), rel=0.03)
+    assert band.log_std == pytest.approx(np.linalg.norm(spreads) / band.mass, rel=0.03)
+    assert max(heavier_by(errors), 2 * band.mass) < band.high < 2.3 * band.mass
+
+
+@slow
+@pytest.mark.parametrize("name", ["MakeFlyEasy Striver 2100 VTOL", "Avy Aera"])
+def test_a_real_aircraft_that_is_heavier_than_the_lightest_is_in_a_band_with_two_ends(name):
+    [aircraft] = [each for each in winged_validation.AIRCRAFT if each["name"] == name]
+    band = winged_validation.fleet_sizing(aircraft)
+    assert band.low < aircraft["flown"] < min(2 * band.mass, band.high) < band.high < 4 * band.mass
 
 
 @pytest.mark.slow

@@ -19,9 +19,31 @@ def test_a_wing_and_a_multirotor_get_the_same_energy_and_mass_from_the_same_pack
     shares = [each["data:battery:usable_energy"] / each[LABEL] for each in (winged, rotors)]
     assert shares[0] == pytest.approx(shares[1])
     assert shares[0] < 0.75 * 0.8 * 0.9
-    lasting_power = (25 * winged["data:regime:cruise:power"] + winged[POWER]) / 26 + 15
-    for problem, power in ((winged, lasting_power), (rotors, rotors[POWER])):
-        assert problem["data:weight:battery"] == pytest.approx(problem[LABEL] / 264 + power / 1780)
+    slow, fast = (rotors[f"data:battery:reference:{name}"] for name in ("specific_energy", "hover_power"))
+    assert rotors["data:weight:battery"] == pytest.approx(rotors[LABEL] / slow + rotors[POWER] / fast)
+
+
+@pytest.mark.parametrize(
+    ("energy_ratio", "hover", "pays_for"),
+    [(40, 0, "what is above 2C"), (200, 0, "the cruise"), (70, 36000, "the hover")],
+)
+def test_a_lift_cruise_pays_for_the_hover_that_cells_built_for_energy_cannot_give(energy_ratio, hover, pays_for):
+    inputs = {"data:sizing:energy_ratio": energy_ratio, "data:mission:hover:duration": hover}
+    sized = run(um.LiftCruiseSizing(**OPTIONS), inputs=inputs)
+    slow, fast = (sized[f"data:battery:reference:{name}"] for name in ("specific_energy", "hover_power"))
+    powers = {"the cruise": sized["data:regime:cruise:power"], "the hover": sized[POWER]}
+    power = powers.get(pays_for, sized[POWER] - 2 * sized[LABEL]) + 15
+    assert sized["data:weight:battery"] == pytest.approx(sized[LABEL] / slow + power / fast, rel=1e-3)
+
+
+def test_a_lift_cruise_has_the_multirotors_avionics_and_booms_that_can_be_made():
+    winged, rotors = (run(kind(**OPTIONS)) for kind in (um.LiftCruiseSizing, um.MultirotorSizing))
+    rotors["data:sizing:mass_ratio"] = winged["data:sizing:mass_ratio"]
+    rotors.run_model()
+    assert winged["data:weight:avionics"] == pytest.approx(rotors["data:weight:avionics"])
+    length, outer = winged["data:airframe:arm_length"], winged["data:airframe:arm_diameter"]
+    tubes, with_joints = 4 * 1700 * length * np.pi * outer * 1e-3, 1 + rotors["data:airframe:body_ratio"]
+    assert winged["data:weight:arms"] == pytest.approx(with_joints * tubes, rel=1e-3)
 
 
 @pytest.mark.parametrize(("layout", "diameter"), [("quad", 0.46), ("coaxial_quad", 0.38)])

@@ -8,21 +8,37 @@ import numpy as np
 from uav_mdo.vehicle._aircraft import WingedEquations
 from uav_mdo.vehicle._component import Values, by_name, larger
 from uav_mdo.vehicle.airframe._arms import tube_in_bending
+from uav_mdo.vehicle.fleet._structure import TUBE, thin_tube
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
 
-_TUBE = {"stress": m.ARM_STRESS, "density": m.ARM_DENSITY, "bore": m.BORE_RATIO}
 _VOLUME, _WETTED = 0.55, 2.5  # of a streamlined body, over diameter^2 x length and over diameter x length
 
 
-class TailSize(WingedEquations):
+class _OnBooms(WingedEquations):
+    """A part with tubes in bending. The fleet's have a wall that can be made, and joints and mounts at their ends."""
+
+    def boom_inputs(self) -> dict[str, Variable]:
+        if self.aircraft.is_fleet:
+            return {**TUBE, "joints": f.RECALIBRATED[m.BODY_RATIO.name]}
+        return {"stress": m.ARM_STRESS, "density": m.ARM_DENSITY, "bore": m.BORE_RATIO}
+
+    def boom(self, v: Values, load: Any, length: Any) -> tuple[Any, Any]:
+        """The outer diameter and the mass, for a load at the tip."""
+        if not self.aircraft.is_fleet:
+            return tube_in_bending(load * length, length, v.stress, v.density, v.bore)
+        outer, _, mass = thin_tube(v, load * length, length)
+        return outer, (1 + v.joints) * mass
+
+
+class TailSize(_OnBooms):
     """The tail's arm (m) and areas (m**2) from its volume coefficients, and its mass (kg) with the boom."""
 
     def takes(self) -> dict[str, Variable]:
         return {
-            **_TUBE,
+            **self.boom_inputs(),
             "mass": m.ASSUMED_MASS,
             "gravity": m.GRAVITY,
             "area": w.AREA,
@@ -43,7 +59,7 @@ class TailSize(WingedEquations):
         arm = v.arm_ratio * v.span
         horizontal, vertical = v.horizontal * v.area * v.chord / arm, v.vertical * v.area * v.span / arm
         load = v.load_share * v.load_factor * v.mass * v.gravity
-        _, boom = tube_in_bending(load * arm, arm, v.stress, v.density, v.bore)
+        _, boom = self.boom(v, load, arm)
         return [arm, horizontal, vertical, horizontal + vertical, v.areal_mass * (horizontal + vertical) + boom]
 
 
@@ -77,7 +93,7 @@ class FuselageSize(WingedEquations):
         return [diameter, length, wetted, v.areal_mass * wetted, top, np.pi * diameter**2 / 4]
 
 
-class LiftArms(WingedEquations):
+class LiftArms(_OnBooms):
     """The length and diameter (m) of the arms that hold the lift rotors clear of the wing, and their mass (kg).
 
     An arm runs fore or aft from the middle of the root chord, and bends under the greatest static thrust.
@@ -89,7 +105,7 @@ class LiftArms(WingedEquations):
             for regime in self.lift.regimes
             if regime.kind in ("takeoff", "authority") or regime.sound is not None
         ]
-        return {**_TUBE, "diameter": m.DIAMETER, "root_chord": w.ROOT_CHORD, **by_name(self._loads)}
+        return {**self.boom_inputs(), "diameter": m.DIAMETER, "root_chord": w.ROOT_CHORD, **by_name(self._loads)}
 
     def gives(self) -> list[Variable]:
         return [m.ARM_LENGTH, f.ARM_DIAMETER, m.ARMS_MASS]
@@ -98,5 +114,5 @@ class LiftArms(WingedEquations):
         layout = self.lift.layout
         length = 0.55 * v.diameter + 0.5 * v.root_chord
         load = layout.rotors_per_arm * reduce(larger, [v[each] for each in self._loads])
-        outer, mass = tube_in_bending(load * length, length, v.stress, v.density, v.bore)
+        outer, mass = self.boom(v, load, length)
         return [length, outer, layout.arms * mass]

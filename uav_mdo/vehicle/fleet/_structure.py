@@ -13,6 +13,26 @@ from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable
 
 _DRY_PARTS = (m.MOTORS_MASS, m.ESCS_MASS, m.PROPELLERS_MASS, m.ARMS_MASS, m.BODY_MASS, f.GEAR_MASS)
+TUBE = {
+    "stress": m.ARM_STRESS,
+    "buckling": f.BUCKLING_STRESS,
+    "least_wall": f.LEAST_WALL,
+    "least_tube": f.LEAST_TUBE,
+    "density": m.ARM_DENSITY,
+}
+AVIONICS = {"least": f.LEAST_AVIONICS, "reference": f.AVIONICS_MASS_REF, "half_mass_at": f.HALF_MASS_AT}
+
+
+def thin_tube(v: Values, moment: Any, length: Any) -> tuple[Any, Any, Any]:
+    """Diameter, wall and mass in bending. The wall is the thinnest that can be made, or thicker if that buckles."""
+    section = moment / (np.pi * v.stress)  # radius squared times wall
+    wall = envelope([v.least_wall, (section * (v.stress / v.buckling) ** 2) ** (1 / 3)])
+    tube = envelope([v.least_tube, 2 * np.sqrt(section / wall)])
+    return tube, wall, v.density * length * np.pi * tube * wall
+
+
+def usual_avionics(v: Values, mass: Any) -> Any:
+    return v.least + v.reference * mass / (mass + v.half_mass_at)
 
 
 class Outline(FleetEquations):
@@ -43,21 +63,14 @@ class Outline(FleetEquations):
 
 
 class Frame(FleetEquations):
-    """The arms' length, diameter and wall and the span (m), and the masses (kg) of arms, body and landing gear.
-
-    An arm is a thin tube in bending. Its wall is the thinnest that can be made, or thicker where that would buckle.
-    """
+    """The arms' length, diameter and wall and the span (m), and the masses (kg) of arms, body and landing gear."""
 
     def takes(self) -> dict[str, Variable]:
         return {
             "mass": m.ASSUMED_MASS,
             "diameter": m.DIAMETER,
             "clearance": f.CLEARANCE,
-            "stress": m.ARM_STRESS,
-            "buckling": f.BUCKLING_STRESS,
-            "least_wall": f.LEAST_WALL,
-            "least_tube": f.LEAST_TUBE,
-            "density": m.ARM_DENSITY,
+            **TUBE,
             "body_ratio": m.BODY_RATIO,
             "body_share": f.BODY_SHARE,
             "gear_share": f.GEAR_SHARE,
@@ -76,10 +89,8 @@ class Frame(FleetEquations):
         arms, rotors_per_arm, length_per_diameter = self._geometry
         length = length_per_diameter * (1 + v.clearance) * v.diameter
         moment = rotors_per_arm * envelope(v[regime.thrust] for regime in self.vehicle.regimes) * length
-        section = moment / (np.pi * v.stress)  # radius squared times wall
-        wall = envelope([v.least_wall, (section * (v.stress / v.buckling) ** 2) ** (1 / 3)])
-        tube = envelope([v.least_tube, 2 * np.sqrt(section / wall)])
-        mass = arms * v.density * length * np.pi * tube * wall
+        tube, wall, each = thin_tube(v, moment, length)
+        mass = arms * each
         body = v.body_ratio * mass + v.body_share * v.mass
         return [length, tube, wall, 2 * length + v.diameter, mass, body, v.gear_share * v.mass]
 
@@ -93,9 +104,7 @@ class Masses(FleetEquations):
             "payload": m.PAYLOAD,
             "equipment": m.EQUIPMENT,
             "channel": m.CHANNEL_MASS,
-            "least": f.LEAST_AVIONICS,
-            "reference": f.AVIONICS_MASS_REF,
-            "half_mass_at": f.HALF_MASS_AT,
+            **AVIONICS,
             "battery": m.BATTERY_MASS,
             "spares": m.SPARES_MASS,
             **by_name(_DRY_PARTS),
@@ -105,8 +114,7 @@ class Masses(FleetEquations):
         return [m.PAYLOAD_MASS, m.AVIONICS_MASS, f.DRY_MASS, m.EMPTY_MASS, m.MTOW, m.CLOSURE_MARGIN]
 
     def evaluate(self, v: Values) -> list[Any]:
-        usual = v.least + v.reference * v.assumed / (v.assumed + v.half_mass_at)
-        avionics = usual + v.equipment + (self.vehicle.redundancy.channels - 1) * v.channel
+        avionics = usual_avionics(v, v.assumed) + v.equipment + (self.vehicle.redundancy.channels - 1) * v.channel
         dry = avionics + sum(v[part] for part in _DRY_PARTS)
         empty = dry + v.battery + v.spares
         return [v.payload, avionics, dry, empty, empty + v.payload, v.assumed / (empty + v.payload) - 1]

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from math import inf, nan
+from math import exp, hypot, inf, log, nan
 
 import numpy as np
 import openmdao.api as om
@@ -13,6 +13,7 @@ from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables._declaration import Variable, declared_variables
 
+GREATEST_GROWTH = 5.0  # beyond it, four fifths of each kilogram added only carries the rest
 _COVERAGE = 0.9
 _STEP = 1e-6
 _MAX_STEPS = 40
@@ -23,7 +24,7 @@ class MassBand:
     """The take-off mass (kg) with its 90 % band, from the model's errors in dry mass, energy and drag.
 
     `growth` is the take-off mass that one more kilogram of dry mass adds, once the vehicle is sized again.
-    `high` is infinite if no mass closes the loop at the band's upper end. `log_std` is the standard deviation of
+    `high` is infinite if the loop may not close at the band's upper end. `log_std` is the standard deviation of
     the mass's logarithm for small errors, which stays finite.
     """
 
@@ -92,12 +93,21 @@ class _Loop:
 
 
 def mass_band(
-    sized: om.Group, blank: om.Group, battery: Variable, *, dry_mass: float, energy: float, drag: float = 0.0
+    sized: om.Group,
+    blank: om.Group,
+    battery: Variable,
+    *,
+    dry_mass: float,
+    energy: float,
+    drag: float = 0.0,
+    real_factor: float | None = None,
 ) -> MassBand:
     """Each end is the mass at the most probable errors for it.
 
     `blank` is a new group with the options of `sized`, and `battery` the ratio that sets its battery. The keywords are
-    the standard deviations of the errors' logs.
+    the standard deviations of the errors' logs, but for `real_factor`. That is how much heavier real vehicles can be
+    for other causes. It joins the errors in quadrature, at the loop's present growth: a vehicle several times as heavy
+    would be designed afresh, so the fold of this design's loop says little of it.
     """
     if sized.options["num_nodes"] != 1:
         raise InputError("a mass band is for one vehicle: run the sizing with num_nodes=1")
@@ -110,5 +120,10 @@ def mass_band(
         pushes = np.transpose([loop.residuals(np.zeros(2), step) for step in _STEP * np.eye(3)]) / _STEP
         per_error = -np.linalg.solve(slopes, pushes)[0]  # in logs
         log_std, growth = float(np.linalg.norm(per_error * stds)), float(per_error[0] * loop.mass / loop.dry)
-        errors = ndtri(0.5 + _COVERAGE / 2) * per_error * stds**2 / log_std
-        return MassBand(loop.mass, loop.closed(-errors), loop.closed(errors), growth, log_std)
+        reach = ndtri(0.5 + _COVERAGE / 2)
+        errors = reach * per_error * stds**2 / log_std
+        if real_factor is None:
+            high = loop.closed(errors)
+        else:
+            high = loop.mass * exp(hypot(reach * log_std, log(real_factor))) if growth < GREATEST_GROWTH else inf
+        return MassBand(loop.mass, loop.closed(-errors), high, growth, log_std)

@@ -110,10 +110,11 @@ FLEET_DEFAULTS = {
     # Real endurances fix only the product of drag, efficiency and the pack's losses, which the reference pack lacks.
     # So the propeller is that of the fits, and the drag is fitted to leave five real aircraft without bias.
     of_cruise_drive(m.EFFICIENCY_FACTOR).name: 1.0,
-    w.DRAG_FACTOR.name: 0.95,
+    w.DRAG_FACTOR.name: 0.98,
+    m.EQUIPMENT.name: 0.0,  # the fleet's avionics take its place
     m.COAXIAL_LOSS.name: 0.13,  # stacked rotors take 1.23 times the power
-    # The same spare in each rating, as the fleet's multirotor has.
-    **{each.name: f.RECALIBRATED[each.name].default for each in (m.CHANNEL_MASS, *SPARE_RATIOS)},
+    # The fleet's multirotor has these motors, and this spare in each rating.
+    **{each.name: f.RECALIBRATED[each.name].default for each in (m.MOTOR_MASS_REF, m.CHANNEL_MASS, *SPARE_RATIOS)},
     **{of_cruise_drive(each).name: f.RECALIBRATED[each.name].default for each in SPARE_RATIOS},
 }
 

@@ -86,6 +86,16 @@ CARRIED_SHARE = Variable(
     "data:fuselage:carried_share", None, 0.5, "Payload, battery and equipment over the mass flown", above=0, below=1
 )
 CARRIED_MASS = computed("data:fuselage:carried_mass", "kg", 3.5, "Mass of payload, battery and equipment", above=0)
+INSTALLED_AVIONICS = computed(
+    "data:avionics:installed_mass", "kg", 0.85, "Mass of the usual avionics and the fixed equipment"
+)
+BRIEF_RATE = Variable(
+    "data:battery:reference:brief_rate",
+    "1/h",
+    2.0,
+    "Rate that cells built for energy give in a brief hover",
+    at_least=0,
+)
 TERMINAL_HOVER = Variable(
     "data:performance:terminal_hover", "s", 30.0, "Time on the rotors for take-off and landing together", at_least=0
 )

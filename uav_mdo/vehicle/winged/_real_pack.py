@@ -9,7 +9,7 @@ import numpy as np
 from uav_mdo.vehicle._aircraft import CRUISE, LAUNCH, WING_CLIMB, Aircraft, WingedEquations
 from uav_mdo.vehicle._component import Values, by_name, only_where, smallest
 from uav_mdo.vehicle._regimes import HOVER, TAKEOFF
-from uav_mdo.vehicle.fleet._base import given_or
+from uav_mdo.vehicle.fleet._base import envelope, given_or
 from uav_mdo.vehicle.fleet._flight import ENERGY_LUCK, energy_used
 from uav_mdo.vehicle.fleet._pack import (
     CELL,
@@ -22,6 +22,7 @@ from uav_mdo.vehicle.fleet._pack import (
     sag,
     usual_cells,
 )
+from uav_mdo.vehicle.fleet._structure import AVIONICS, usual_avionics
 from uav_mdo.vehicle.mission import WingedMissionEnergy
 from uav_mdo.vehicle.sizing import WingedOutline
 from uav_mdo.vehicle.variables import _fleet as f
@@ -29,7 +30,7 @@ from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
 
-_LASTING_HOVER = 300.0  # s, assumed: the hover at which a pack is chosen half for its power
+_LASTING_HOVER = 300.0  # s, assumed: the hover that halves the rate that cells give at no cost in mass
 
 
 def pack_inputs(aircraft: Aircraft) -> dict[str, Variable]:
@@ -58,7 +59,7 @@ def drain_at(v: Values, aircraft: Aircraft, power: Any) -> Any:
 
 
 class PackedOutline(WingedOutline):
-    """The mass assumed (kg), the label energy (W*h), and the fuselage's contents (kg).
+    """The mass assumed (kg), the label energy (W*h), and the masses (kg) of the avionics and the fuselage's contents.
 
     The fuselage is sized for the cells' energy alone: what their power adds is not known until the rotors are.
     """
@@ -69,25 +70,26 @@ class PackedOutline(WingedOutline):
             "base": f.BASE_MASS,
             "energy_ratio": f.ENERGY_RATIO,
             "equipment": m.EQUIPMENT,
+            **AVIONICS,
             "specific_energy": m.SPECIFIC_ENERGY,
             "slow_energy": f.SPECIFIC_ENERGY_REF,
         }
 
     def gives(self) -> list[Variable]:
-        return [*super().gives(), f.LABEL_ENERGY, w.CARRIED_MASS]
+        return [*super().gives(), f.LABEL_ENERGY, w.INSTALLED_AVIONICS, w.CARRIED_MASS]
 
     def evaluate(self, v: Values) -> list[Any]:
         mass = v.mass_ratio * (v.payload + v.base)
-        label = v.energy_ratio * mass
+        label, avionics = v.energy_ratio * mass, usual_avionics(v, mass) + v.equipment
         cells = label / given_or(v.specific_energy, v.slow_energy)
-        return [mass, *self._numbers.values(), label, v.payload + v.equipment + cells]
+        return [mass, *self._numbers.values(), label, avionics, v.payload + avionics + cells]
 
 
 class RealPack(WingedEquations):
     """The voltage under load (V), greatest power (W) and mass (kg) of the pack, and that of the redundant ones.
 
-    Its mass is that of real packs drained at the cruise's power, or nearer the hover's the longer that lasts. The
-    mission's mean power would not do: it would make a longer flight lighter.
+    Its mass is that of real packs drained at the cruise's power, or at the hover's less what cells built for energy
+    give briefly. The mission's mean power would not do: it would make a longer flight lighter.
     The greatest power is that at the cells' greatest current or their least voltage, at half charge.
     """
 
@@ -99,6 +101,7 @@ class RealPack(WingedEquations):
             "need": (TAKEOFF if self.aircraft.lift else LAUNCH).voltage,
             "voltage_ratio": m.VOLTAGE_RATIO,
             **by_name([CRUISE.power, *self._hovers]),
+            **({"brief_rate": w.BRIEF_RATE} if self.aircraft.lift else {}),
             "max_rate": f.MAX_RATE,
             "cutoff": f.CELL_CUTOFF,
         }
@@ -107,8 +110,10 @@ class RealPack(WingedEquations):
         return [m.BATTERY_VOLTAGE, m.BATTERY_POWER, m.BATTERY_MASS, m.SPARES_MASS]
 
     def evaluate(self, v: Values) -> list[Any]:
-        lasting = (sum(v[each] for each in self._hovers) / _LASTING_HOVER) ** 2
-        power = (v[CRUISE.power] + lasting * v[_landing_power(self.aircraft)]) / (1 + lasting) + v.avionics
+        power = v[CRUISE.power] + v.avionics
+        if self.aircraft.lift:
+            brief = v.brief_rate * v.label / (1 + (sum(v[each] for each in self._hovers) / _LASTING_HOVER) ** 2)
+            power = envelope([power + brief, v[HOVER.power] + v.avionics]) - brief
         resistance = _resistance(v, self.aircraft)
         rate = smallest([v.max_rate, (v.nominal - v.cutoff) / (resistance + 1e-12)])
         greatest = v.label * rate * (1 - rate * resistance / v.nominal)

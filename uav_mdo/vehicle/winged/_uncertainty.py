@@ -12,6 +12,7 @@ Distributions = dict[str, dict[str, str | float]]
 
 # Root mean square of the log errors on the five aircraft of the validation page, which were also the ones fitted.
 ENERGY_ERROR_STD, DRY_MASS_ERROR_STD = 0.15, 0.25
+REAL_MASS_FACTOR = 2.0  # a real aircraft is not the lightest for one mission, and can weigh this many times as much
 _OF_FLEET = {each.variable: each for each in FLEET_UNCERTAINTY}
 _ASSUMED = _OF_FLEET[m.HEADWIND]
 _OF_THE_WING = (

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uav_mdo.vehicle.sizing._mass_band import MassBand
+from uav_mdo.vehicle.sizing._mass_band import GREATEST_GROWTH, MassBand
 
 MASS_RANGE = (3.0, 30.0)  # kg
 LEAST_REYNOLDS = 1e5
-GREATEST_GROWTH = 5.0  # beyond it, four fifths of each kilogram added only carries the rest
 
 
 def outside_the_evidence(masses: np.ndarray, reynolds_numbers: np.ndarray) -> Iterator[str]:
@@ -24,9 +23,9 @@ def outside_the_evidence(masses: np.ndarray, reynolds_numbers: np.ndarray) -> It
 
 def near_not_closing(band: MassBand) -> Iterator[str]:
     if not band.growth < GREATEST_GROWTH:
-        ending = f"take it to {band.high:.3g} kg" if np.isfinite(band.high) else "leave no mass that closes it"
         growth = f"adds {band.growth:.2g} kg" if np.isfinite(band.growth) else "adds without end"
         yield (
             f"the mass loop is near not closing: each extra kilogram {growth} to the take-off mass, and errors "
-            f"within the model's 90 % band {ending}; shorten the mission, or use a battery of more energy per mass"
+            "within the model's 90 % band may leave no mass that closes it; shorten the mission, or use a battery of "
+            "more energy per mass"
         )

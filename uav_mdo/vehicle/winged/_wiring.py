@@ -36,7 +36,7 @@ from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._cruise_drive import FLEET_DEFAULTS, SPARE_RATIOS, StandIn, of_cruise_drive
 from uav_mdo.vehicle.variables._declaration import Variable
 from uav_mdo.vehicle.winged._real_pack import Charge, LandingMargin, PackedOutline, RealPack, WingedDrain
-from uav_mdo.vehicle.winged._uncertainty import DRY_MASS_ERROR_STD, ENERGY_ERROR_STD
+from uav_mdo.vehicle.winged._uncertainty import DRY_MASS_ERROR_STD, ENERGY_ERROR_STD, REAL_MASS_FACTOR
 
 _OF_A_DRIVE = (m.PITCH_RATIO, m.SPEED_RATIO, m.TORQUE_RATIO, m.ESC_RATIO)
 _MASS_RATIOS = (m.MASS_RATIO, m.BATTERY_RATIO)
@@ -52,10 +52,9 @@ _BOUNDS = {
 _LIFT_BOUNDS = {of_cruise_drive(m.KV_RATIO): (0.2, 5.0), **{each: ROTOR_BOUNDS[each] for each in _OF_A_DRIVE}}
 _FLEET_RATIOS = {f.RECALIBRATED[m.MASS_RATIO.name]: (0.5, 60.0), f.ENERGY_RATIO: (5.0, 200.0)}
 _FLEET_INPUTS = {each.name: f.RECALIBRATED[each.name] for each in (m.PAYLOAD, m.MASS_RATIO, m.SPECIFIC_ENERGY)}
-_FLEET_CONTENTS: dict[str, Variable | float] = {
-    m.PAYLOAD.name: w.CARRIED_MASS,
-    m.BATTERY_RATIO.name: 0.0,
-    m.EQUIPMENT.name: 0.0,
+_FROM_THE_OUTLINE: dict[str, dict[str, Variable | float]] = {
+    "fuselage": {m.PAYLOAD.name: w.CARRIED_MASS, m.BATTERY_RATIO.name: 0.0, m.EQUIPMENT.name: 0.0},
+    "mass": {m.EQUIPMENT.name: w.INSTALLED_AVIONICS},
 }
 _OBJECTIVES = ("mass", "range")
 
@@ -73,11 +72,11 @@ class WingedGroup(VehicleGroup):
     def _build(self, name: str, ours: Callable[[], System]) -> System:
         part, aircraft = super()._build(name, ours), self.aircraft
         cruises = name.startswith("cruise_") or (name == "battery" and aircraft.lift is None)
-        of_fleet = {**_FLEET_INPUTS, **(_FLEET_CONTENTS if name == "fuselage" else {})} if aircraft.is_fleet else {}
+        of_fleet = {**_FLEET_INPUTS, **_FROM_THE_OUTLINE.get(name, {})} if aircraft.is_fleet else {}
         if isinstance(part, Equations):
             part.stand_in = StandIn(aircraft.defaults, cruises, {**of_fleet, **(self.replaced or {})})
         if isinstance(part, MultirotorEquations):
-            part.options["calibration"] = "reference"  # the drives keep the parts that the winged model was fitted with
+            part.options["calibration"] = "reference"  # the drives keep the propeller fits and the motor's losses
         if isinstance(part, WingedEquations):
             part.in_group = aircraft
         elif isinstance(part, MultirotorEquations):
@@ -178,7 +177,8 @@ class WingedSizing(WingedGroup):
         """How far off the take-off mass may be, for the vehicle that the group, already run, now holds."""
         blank = type(self)(**self._options_for(type(self)))
         battery = f.ENERGY_RATIO if self.aircraft.is_fleet else m.BATTERY_RATIO
-        return mass_band(self, blank, battery, dry_mass=DRY_MASS_ERROR_STD, energy=ENERGY_ERROR_STD)
+        errors = {"dry_mass": DRY_MASS_ERROR_STD, "energy": ENERGY_ERROR_STD}
+        return mass_band(self, blank, battery, **errors, real_factor=REAL_MASS_FACTOR)
 
     def _bounds(self) -> dict[Variable, tuple[float, float]]:
         bounds = {**_BOUNDS, **(_LIFT_BOUNDS if self.lift_rotors else {})}
