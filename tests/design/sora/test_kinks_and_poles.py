@@ -5,6 +5,7 @@ from scipy.stats import gumbel_r, norm
 
 import uav_mdo as um
 from tests.design.sora.rough_models import STANDARD, designed, largest
+from uav_mdo.design.sora._pole_watch import PoleWatch
 from uav_mdo.design.sora.step._poles import PoleSearch
 
 STARTS = np.random.default_rng(0).random((3, 3))
@@ -124,6 +125,36 @@ def test_poles_are_found_and_dips_are_not_taken_for_them(has_slopes):
         assert not falls(lambda t, at=place, weight=weight: smooth(t) - weight / (1 + 30 * (t - at) ** 2))
         assert not falls(lambda t, at=place: smooth(t) + largest(t - at, at - t))
         assert not falls(smooth)
+        assert falls(lambda t, at=place, weight=weight: 1 - weight / largest(t - at, at - t))
+        assert falls(lambda t, at=place, weight=weight: 1 - weight / largest(t - at, at - t) ** 0.5)
+        assert not falls(lambda t, at=place, weight=weight: 1 + weight / largest(t - at, at - t))
+
+
+@pytest.mark.parametrize(("start", "partials"), [(168, "exact"), pytest.param(197, None, marks=pytest.mark.slow)])
+def test_stiff_mount_stays_above_its_resonance(start, partials):
+    def mount(k, w):
+        return k, 0.5 - 5 / largest(k - w**2, w**2 - k)
+
+    solution = designed(mount, {"k": (1, 200, start)}, {"w": um.Normal(8, 0.2)}, partials=partials)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(8.6**2 + 10, rel=1e-5))
+
+
+@pytest.mark.slow
+def test_secant_formula_with_a_second_pole_beside_the_bound():
+    def margin(inertia, load):
+        return 50 - 3 * load / inertia / np.cos(np.pi / 2 * np.sqrt(load / inertia))
+
+    solution = designed(lambda i, p: (i, margin(i, p)), {"i": (0.5, 40, 36)}, {"p": um.Normal(5, 0.5)}, partials="fd")
+    assert solution.status == "optimal"
+    assert solution.objective == pytest.approx(optimize.brentq(margin, 6.51, 40, args=(6.5,)), rel=1e-5)
+
+
+def test_a_solve_that_passes_a_known_pole_is_not_optimal(monkeypatch):
+    monkeypatch.setattr(PoleWatch, "guarded", lambda self, problem, start: problem)
+    solution = designed(lambda x, u: [x, 10 - (1 + 0.1 * u) / (1 - 2 / x)], {"x": (0.1, 100, 50)}, {"u": STANDARD})
+    assert solution.objective < 2
+    assert solution.status == "not_converged"
+    assert "A pole in 'g' lies between the start and this design" in solution.message
 
 
 def amplified(a, x):

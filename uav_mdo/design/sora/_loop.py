@@ -75,9 +75,14 @@ class Loop:
                 settled = self.converge()
             # A target point that is past a pole shows as trouble in the cycles.
             is_calm = settled and self.step.status == "optimal" and all(t.requirement.converged for t in self.targets)
-            if knew_of_pole or not (
-                self.pole.found or self.pole.is_crossed(self.design, self.targets, needs_cycles and not is_calm)
-            ):
+            if knew_of_pole:
+                self.pole.was_passed = self.pole.is_crossed(self.design, self.targets, at_target_points=False)
+                return needs_cycles, settled
+            if not is_calm and self.model.is_noisy:  # among poles, what was taken for noise would hide them
+                self._noise_measured_at = self.model.box.start
+                self.model.measure_noise(self.model.box.start)
+                self.model.move_to(self.design)
+            if not (self.pole.found or self.pole.is_crossed(self.design, self.targets, needs_cycles and not is_calm)):
                 return needs_cycles, settled
             self._go_back()
 

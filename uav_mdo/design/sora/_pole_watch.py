@@ -22,6 +22,7 @@ class PoleWatch:
     def __init__(self, model: DesignModel) -> None:
         self._model = model
         self.found = ""
+        self.was_passed = False  # even by the solve that was to stay short of it
         self._safe_design: Floats | None = None
         self._safe_slopes: dict[Target, float] = {}
 
@@ -42,7 +43,7 @@ class PoleWatch:
         return bool(suspects := _suspects(targets)) and self._lies_before(design, [suspects])
 
     def _lies_before(self, design: Floats, views: list[list[Target]]) -> bool:
-        model = self._model
+        model, row = self._model, None
         for held in views:
             problem = ShiftedProblem(model, held)
             with model.unrecorded():
@@ -52,7 +53,7 @@ class PoleWatch:
                 self.found = "the objective" if row < 0 else f"'{names[row]}'"
                 break
         model.move_to(design)
-        return bool(self.found)
+        return row is not None
 
     def guarded(self, problem: Subproblem, start: Floats) -> Subproblem:
         return ShortOfPoles(problem, start, self._has_slopes) if self.found else problem

@@ -48,7 +48,7 @@ def _remarks(evidence: Evidence) -> Iterator[str]:
     if model.is_noisy and (evidence.loop.step.status == "swamped" or np.any(_noise_in_play(evidence.loop) > _NOTED)):
         name, std = model.noisiest_output()
         yield f"The model has numerical noise, about {std:.1g} in '{name}'; steps and tolerances were fitted to it."
-    if pole := evidence.loop.pole.found:
+    if (pole := evidence.loop.pole.found) and not evidence.loop.pole.was_passed:
         yield f"There is a pole in {pole}; the design was kept on the start's side of it."
     if steady := _active_with_no_scatter(evidence):
         yield f"FORM finds no random input that moves {', '.join(steady[:4])}, which is held as a plain constraint."
@@ -82,6 +82,11 @@ def _failure(evidence: Evidence) -> tuple[Status, str] | None:
         return "not_converged", f"'{loop.model.entry_names[runaway.argmax()]}' runs away; give it bounds."
     if not evidence.settled:
         return "not_converged", f"The design still moved after {loop.max_cycles} cycles; raise max_cycles{failure}."
+    if loop.pole.was_passed:
+        return "not_converged", (
+            f"A pole in {loop.pole.found} lies between the start and this design. Bound the design or add a limit "
+            "that keeps it short of the pole; or, if the model holds on the far side, start there."
+        )
     if loop.step.status == "infeasible":
         return "infeasible", _why_infeasible(loop, evidence.checks)
     if loop.step.status == "not_converged":

@@ -1,12 +1,14 @@
 """Poles: places where a margin falls without bound, as at buckling, and beyond which it looks safe again.
 
 A rational function is fitted along the line between two designs. Its poles are suspects until runs confirm them.
+No such function fits a pole under an `abs` or a root, as of a resonance, so a dip that is left is followed down.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -15,17 +17,29 @@ from uav_mdo._arrays import Floats
 from uav_mdo.design.sora.step._subproblem import NoiseLevels, Subproblem, linearize
 
 Sample = tuple[Floats, Floats | None]  # functions that are better when higher, and their slopes along the line
-_STATIONS = (0.06, -0.54, 0.58, -0.22, 0.84, -0.82, 0.3)  # on a line from -1 to 1
+_STATIONS = np.array([0.06, -0.54, 0.58, -0.22, 0.84, -0.82, 0.3])  # on a line from -1 to 1
 _FORESEEN = 1e-3  # of a function's range
 _CHASES = 4
 _BLOWN_UP = 30.0
+_HALVINGS = 40
+_BESIDE = 1e-9
+
+
+class _Dip(NamedTuple):
+    place: float  # where to run next
+    before: float  # the value at the next point on the start's side
+    lowest: float
+    depth: float
+    could_fall: float  # further, if the function is convex
 
 
 class PoleSearch:
     """Along `sample`, from -1 to 1. It costs one run where all is linear, and three or four for most smooth models."""
 
-    def __init__(self, sample: Callable[[float], Sample], noise: Floats | float = 0.0) -> None:
-        self._sample, self._noise = sample, noise
+    def __init__(
+        self, sample: Callable[[float], Sample], noise: Floats | float = 0.0, stations: Floats = _STATIONS
+    ) -> None:
+        self._sample, self._noise, self._stations = sample, noise, stations
         self._seen = {end: sample(end) for end in (-1.0, 1.0)}
 
     def falling_function(self) -> int | None:
@@ -34,7 +48,7 @@ class PoleSearch:
         doubtful = np.flatnonzero(np.isfinite(ends).all(axis=0))
         noise, chases = self._noise * np.ones(ends.shape[1]), _CHASES
         fits = {int(k): self._fit(int(k)) for k in doubtful}
-        for station in _STATIONS[: 7 if self._seen[1.0][1] is None else 4]:
+        for station in self._stations[: 7 if self._seen[1.0][1] is None else 4]:
             if not fits:
                 break
             if not self._visit(station, list(fits)):
@@ -50,7 +64,9 @@ class PoleSearch:
                     chases -= 1
                     if self._falls(k, noise[k]):
                         return k
-        return None
+        dips = {k: dip.could_fall / self._fit(k).size for k in doubtful.tolist() if (dip := self._dip(k, noise[k]))}
+        deepest = sorted(dips, key=dips.__getitem__, reverse=True)[:_CHASES]
+        return next((k for k in deepest if self._has_no_floor(k, noise[k])), None)
 
     def _visit(self, place: float, needed: list[int]) -> bool:
         found = self._sample(place)
@@ -85,6 +101,39 @@ class PoleSearch:
             if abs(value) > 1e3 * size or (abs(value) < 2 * largest and abs(value - fit(place)) > abs(value) + size):
                 return False
             largest, fit = max(largest, abs(value), size), self._fit(k)
+        return False
+
+    def _dip(self, k: int, noise: float) -> _Dip | None:
+        """At the lowest point that lies between two higher ones."""
+        places = np.array(sorted(self._seen))
+        values, slopes = np.array([self._of(k, place) for place in places]).T
+        if np.isfinite(slopes).all():  # a slope counts as a second point beside the first
+            places = np.column_stack([places, places + _BESIDE]).ravel()
+            values = np.column_stack([values, values + _BESIDE * slopes]).ravel()
+        widths, rises = np.diff(places), np.diff(values)
+        dips = np.flatnonzero((rises[:-1] < 0) & (rises[1:] > 0) & (np.maximum(-rises[:-1], rises[1:]) > 10 * noise))
+        if not dips.size:
+            return None
+        left = dips[values[dips + 1].argmin()]
+        sides = [left, left + 1]
+        wider = sides[widths[sides].argmax()]
+        depth = np.abs(rises[sides]).max()
+        could_fall = (np.abs(rises[sides]) / widths[sides] * widths[sides[::-1]]).max()
+        return _Dip(places[wider] + widths[wider] / 2, values[left], values[left + 1], depth, could_fall)
+
+    def _has_no_floor(self, k: int, noise: float) -> bool:
+        """As a dip is narrowed, it grows shallow if it has a floor, and deep at a pole."""
+        fit, ends = self._fit(k), [self._of(k, end)[0] for end in (-1.0, 1.0)]
+        allowed = shallow = _FORESEEN * fit.size + 30 * noise
+        for _ in range(_HALVINGS):
+            dip = self._dip(k, noise)
+            if dip is None or max(dip.depth, dip.could_fall) < shallow:
+                return False
+            if dip.lowest < min(ends) - _BLOWN_UP * fit.size and not min(ends) <= dip.before <= max(ends) + fit.size:
+                return dip.before < min(ends)  # or else it rises into the pole
+            if not self._visit(dip.place, [k]) or fit.miss(dip.place, *self._of(k, dip.place)) <= allowed:
+                return False
+            shallow = max(shallow, 0.1 * dip.depth)
         return False
 
     def _is_on_the_near_side(self, k: int, place: float) -> bool:
@@ -147,6 +196,13 @@ def _derivative_matrix(terms: int) -> Floats:
     return np.asarray(chebyshev.chebder(np.eye(terms)), dtype=float)
 
 
+def _stations_between(start: Floats, end: Floats) -> Floats:
+    """Even in the logarithm of the variable that changes by the largest factor: a pole is a ratio that reaches 1."""
+    keeps_sign = start * end > 0
+    growth = float(np.clip(max(np.log(end[keeps_sign] / start[keeps_sign]), key=abs, default=0.0), -4, 4))
+    return 2 * np.expm1(growth * (_STATIONS + 1) / 2) / np.expm1(growth) - 1 if growth else _STATIONS
+
+
 def function_with_pole(problem: Subproblem, start: Floats, end: Floats, has_slopes: bool) -> int | None:
     """The row that falls into a pole on the way from `start` to `end`; -1 for an objective that rises into one."""
     is_watched = np.append(True, ~problem.equality)
@@ -164,7 +220,7 @@ def function_with_pole(problem: Subproblem, start: Floats, end: Floats, has_slop
         return None
     noise = problem.noise(end)
     levels = np.append(noise.objective, noise.rows * np.ones(problem.equality.size))
-    found = PoleSearch(sample, levels).falling_function()
+    found = PoleSearch(sample, levels, _stations_between(start, end)).falling_function()
     return None if found is None else found - 1
 
 
