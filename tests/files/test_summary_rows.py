@@ -152,3 +152,72 @@ def test_small_whole_numbers_are_not_each_other_s_statistics():
 def test_a_coarse_gauge_with_mostly_one_reading():
     values = [21.0, 20.0, 20.0, 19.0, 20.0, 20.0, 20.0, 21.0, 20.0, 20.0, 19.0]
     assert read(list(map(str, values)), "x").values.tolist() == values
+
+
+BATCHES = np.split(VALUES[:18], [5, 11])
+LAYOUTS = {  # the header, a measurement's labels, and a summary's
+    "no number": ("lot,id,x", "L{lot},{number},", "L{lot},,"),
+    "word for number": ("lot,id,x", "{letter},{number},", "{letter},{word},"),
+    "lot in the label": ("id,x", "L{lot}-{number},", "Lot {lot} {word},"),
+    "lots alone": ("lot,x", "{letter},", "{word},"),
+    "free names": ("id,x", "{name} {letter},", "{word},"),
+    "bare": ("x", "", ""),
+}
+
+
+def in_batches(layout, statistics):
+    header, measurement, summary = LAYOUTS[layout]
+    lines = []
+    for lot, (letter, batch) in enumerate(zip("ABC", BATCHES, strict=True), 1):
+        fields = {"lot": lot, "letter": letter}
+        lines += [f"{measurement.format(number=k + 1, name=NAMES[k], **fields)}{x}" for k, x in enumerate(batch)]
+        lines += [f"{summary.format(word=word, **fields)}{of(batch):.1f}" for word, of in statistics.items()]
+        lines += [""] * (layout == "bare")
+    return read(lines, header)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(
+    "statistics", [{}, {"snitt": np.mean}, {"keskmine": np.mean, "hälve": np.std, "väikseim": np.min}], ids="+".join
+)
+def test_summaries_of_each_batch_in_any_layout(layout, statistics):
+    column = in_batches(layout, statistics)
+    assert column.values.tolist() == VALUES[:18].tolist()
+    assert len(column.notices) == bool(statistics)
+
+
+def test_a_median_of_each_batch_is_left_out_and_a_nominal_value_refused():
+    assert in_batches("word for number", {"keskluku": np.median}).values.tolist() == VALUES[:18].tolist()
+    with pytest.raises(InputError, match=r"line 22: the row 'C Soll' is not a measurement"):
+        in_batches("word for number", {"Soll": lambda _: 500})
+
+
+@pytest.mark.parametrize("names", [("25%", "50%", "75%"), ("Q1", "Q2", "Q3")])
+def test_numbered_statistics_are_no_specimens(names):
+    quartiles = dict(zip(names, np.quantile(FEW, [0.25, 0.5, 0.75]), strict=True))
+    rows = {"count": 8, "mean": FEW.mean(), "std": FEW.std(ddof=1), "min": FEW.min(), **quartiles, "max": FEW.max()}
+    assert read([*numbered(FEW), *(f"{name},{x}" for name, x in rows.items())]).values.tolist() == FEW.tolist()
+
+
+@pytest.mark.parametrize("labels", ["I II III IV V VI VII VIII", "A3F9 77C1B 0D4E2 B19 5FA07 C2C4 91D E8B30"])
+def test_roman_and_serial_numbers_count_as_numbering(labels):
+    lines = [f"{label},{value}" for label, value in zip(labels.split(), FEW, strict=True)]
+    assert (read(lines).values.size, read(lines).notices) == (8, ())
+    assert read([*lines, f"keskluku,{np.median(FEW):.1f}"]).values.tolist() == FEW.tolist()
+
+
+@pytest.mark.parametrize("lot", ["Lot 7", "Carbon"])
+def test_a_lot_that_is_named_on_its_first_row_alone(lot):
+    column = read([f"{lot},{VALUES[0]}", *numbered(VALUES[1:], LABELS["blank"])])
+    assert (column.values.tolist(), column.notices) == (VALUES.tolist(), ())
+
+
+def test_repeated_readings_are_not_each_other_s_quartiles():
+    twice = np.tile(np.random.default_rng(1).normal(200, 10, 10).round(5), 2)
+    assert read(list(map(str, twice)), "x").values.tolist() == twice.tolist()
+
+
+@pytest.mark.parametrize("mark", [-999, 0])
+def test_a_value_far_from_the_others_is_named(mark):
+    column = read(numbered([*VALUES[:7], mark, *VALUES[7:]]))
+    assert (column.values.size, f"are kept: line 9 ({mark})" in column.notices[0]) == (41, True)

@@ -106,17 +106,25 @@ def _without_units(cells: list[str]) -> tuple[list[str], str | None]:
     for index, cell in enumerate(cells):
         parts = _CELL.fullmatch(cell)
         if not parts:
-            raise BadCellError(index, f"{quoted(cell)} is not a number: mend it, or leave the cell empty")
+            raise BadCellError(index, f"{quoted(cell)} {_why_no_number(cell)}")
         numbers.append(parts[1])
         if parts[2] not in first_with:
             first_with[parts[2]] = index
             if parts[2] and not readings(parts[2], None, any_case=False):
-                raise BadCellError(index, f"{quoted(cell)} is not a number: mend it, or leave the cell empty")
+                raise BadCellError(index, f"{quoted(cell)} {_why_no_number(cell)}")
             if len(first_with) > 1:
                 raise BadCellError(
                     index, f"{quoted(cell)} and {quoted(cells[0])} differ in units: use the same for all"
                 )
     return numbers, next(iter(first_with)) or None
+
+
+def _why_no_number(cell: str) -> str:
+    if re.match(r"\d{4}-\d\d-\d\d", cell):
+        return "is a date, and not a number: a spreadsheet may have taken a value like 12.5 for one, so type it again"
+    if re.fullmatch(r"\d+(?::\d\d){1,2}(?:\.\d+)?", cell):
+        return "is a clock's time, and not a number: give it in seconds or minutes"
+    return "is not a number: mend it, or leave the cell empty"
 
 
 def _decimal_mark(numbers: list[str], doubt_points: bool) -> str:

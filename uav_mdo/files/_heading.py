@@ -23,13 +23,18 @@ _COMMON = """
     Hz kHz rpm rad deg K degC degF Nm Nmm Ncm mNm kNm mph kph kmh kt kts knots L mL
 """
 _ALSO = {"c": "degC", "f": "degF", "celsius": "degC", "pct": "%", "perc": "%", "mps": "m/s", "ms": "m/s", "mins": "min"}
+_TRADE = """
+    kgs kg gm g gms g gsm g/m**2 hrs h secs s mahr mAh ahr Ah whr Wh whkg Wh/kg mile mi miles mi ohms ohm
+    mohms mohm
+"""
 _CHINESE = """
     克 g 千克 kg 公斤 kg 毫克 mg 吨 t 米 m 毫米 mm 厘米 cm 千米 km 公里 km
     秒 s 分钟 min 小时 h 牛 N 牛顿 N 千牛 kN 帕 Pa 千帕 kPa 兆帕 MPa 吉帕 GPa 瓦 W 千瓦 kW
     瓦时 Wh 安时 Ah 毫安时 mAh 伏 V 安 A 毫安 mA 摄氏度 degC
 """
-_RUSSIAN = "г g кг kg мм mm см cm м m км km с s мин min ч h н N кн kN па Pa кпа kPa мпа MPa гпа GPa вт W квт kW мач mAh"  # noqa: RUF001
-_ALSO |= dict(re.findall(r"(\S+) (\S+)", f"{_CHINESE} {_RUSSIAN}"))
+_RUSSIAN = "г g кг kg мм mm см cm м m км km с s мин min ч h н N кн kN па Pa кпа kPa мпа MPa гпа GPa вт W квт kW"  # noqa: RUF001
+_RUSSIAN += " а A ма mA ач Ah мач mAh втч Wh в V"  # noqa: RUF001
+_ALSO |= dict(re.findall(r"(\S+) (\S+)", f"{_TRADE} {_CHINESE} {_RUSSIAN}"))
 _TURNS = re.compile(r"(?i)(?:1|u|r|tr|rev|giri)\s*/\s*min|min\s*(?:\^?-1|⁻¹)")
 _PREFIXES = {"": "", "kilo": "k", "milli": "m", "mili": "m", "centi": "c", "mega": "M", "giga": "G", "micro": "u"}
 _SPELLED = {
@@ -43,6 +48,8 @@ _SPELLED = {
     "oz": "ounce",
     "inch": "inche?",
     "deg": "degree",
+    "h": "hour",
+    "ft": "feet",
     **{"N": "newton", "Pa": "pascal", "W": "watt", "V": "volt", "J": "joule", "K": "kelvin"},
 }
 
@@ -118,11 +125,14 @@ def heading_units(heading: str, wanted: str | None) -> HeadingUnits:
 
 
 def _among_words(heading: str, wanted: str | None) -> HeadingUnits:
-    """Units that more words follow, or that only a capital sets off: Mass in g after drying, mass_g_2, MassKg."""
-    words = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading).replace("_", " ").split()
-    for before, word in pairwise(words):
-        is_name = len(word) == 1 and word != "g" and before.lower() != "in"
-        if wanted in (None, "1") or before[-1].isdigit() or is_name or word.lower() in ("in", "min"):
+    """Units that stand first, that more words follow, or that only a capital sets off: % error, mass_g_2, MassKg."""
+    if wanted is None:
+        return HeadingUnits()
+    words = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=[a-z]In)(?=[A-Z])|(?<=^%)|_", " ", heading).split()
+    for before, word in pairwise(["", *words]):
+        is_name = len(word) == 1 and word not in "g%" and before.lower() != "in"
+        is_name |= not before and len(words) > 1 and word.isalpha() and word[1:] == word[1:].lower()  # Second run
+        if before[-1:].isdigit() or is_name or word.lower() in ("in", "min", "bar") or (wanted == "1" and word != "%"):
             continue
         if _is_common(word) and len(found := readings(word, wanted, any_case=False)) == 1:
             return HeadingUnits(found[0], f"{quoted(word)} in {quoted(heading)} is read as its units")
@@ -218,7 +228,10 @@ def _at_the_end(text: str, wanted: str | None, one_case: bool) -> HeadingUnits |
         if rest[0].isdigit() and not rest.startswith("1/"):
             continue
         if units := typed_units(rest, wanted, any_case=one_case and rest in (rest.upper(), rest.lower())):
-            if not _is_firm(joint, rest) and joint.strip() != "/" and (len(before) < 3 or rest.lower() == "in"):
+            if rest.lower() == "min" and (earlier := _at_the_end(before, wanted, one_case)):
+                return earlier  # time_s_min is the least of some seconds
+            is_word = len(before) < 3 or rest.lower() == "in" or (rest == "C" and fits("C", wanted))
+            if not _is_firm(joint, rest) and joint.strip() != "/" and is_word:
                 return HeadingUnits(units.units, f"{quoted(rest)} in {quoted(text)} is read as its units")
             return units
         bare = _without_in(rest, None)

@@ -47,6 +47,7 @@ def read_rows(path: Path, column: str, is_heading: IsHeading, sheet: str | None)
     else:
         text = decode(content, path)
         text = text if text.isascii() else text.translate(_NARROW)
+        text = _with_commented_header(text)
         delimiter = _delimiter(text[:100_000], path, is_heading)
         stream = _text_rows(text, delimiter, path)
     rows = list(islice(stream, MAX_ROWS + 1))
@@ -62,6 +63,12 @@ def sheet_names(path: Path) -> list[str]:
         return []
     with _opening(content, path):
         return list(_sheets(content, stored_values=False))
+
+
+def _with_commented_header(text: str) -> str:
+    """numpy.savetxt writes the header as the last comment above the numbers."""
+    found = re.match(r"(?:#.*\n|\n)*?(#) .*\n+ *[-+.\d][-+.,;\deE \t]*\n", text[:100_000])
+    return text[: found.start(1)] + text[found.end(1) + 1 :] if found else text
 
 
 def _delimiter(text: str, path: Path, is_heading: IsHeading) -> str:
@@ -159,8 +166,13 @@ def _cell(written: Any, stored: Any) -> str:
         number_format = (written.number_format or "").partition(";")[0]
         literal = "".join(text or sign for text, sign in re.findall(r'"([^"]*)"|\\(.)', number_format)).strip()
         number, units = float(value), literal if are_units(literal) and literal != "-" else ""
-        if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+        signs = re.sub(r'"[^"]*"|\\.', "", number_format)
+        if "%" in signs:
             number, units = 100 * number, "%"
+        if thousands := re.search(r"[0#?](,+)(?![,0#?])", signs):  # each such comma divides what is shown by 1,000
+            if not units:
+                return f"shown as {number / 1000 ** len(thousands[1]):.6g} but stored as {number:.15g}"
+            number /= 1000 ** len(thousands[1])
     value = value.translate(_NARROW) if isinstance(value, str) else value
     text = f"{number:.15g} {units}".strip() if number is not None else "" if value is None else str(value)
     if number is None and not is_formula:

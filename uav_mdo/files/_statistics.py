@@ -1,8 +1,10 @@
 """The statistics of a column that a summary row may hold, and the chance that a measurement equals one."""
 
 import math
+from typing import Any
 
 import numpy as np
+from scipy import special
 
 from uav_mdo._arrays import Floats
 
@@ -10,6 +12,7 @@ FEWEST = 3  # rows that can be summed up
 _MANY = 20_000  # rows; past this, the statistics that take a sort are not tried
 # How often a summary row is taken to hold each statistic. A match with one of the many rare ones counts for less.
 _SHARES = {"mean": 0.25, "standard deviation": 0.2, "minimum": 0.1, "maximum": 0.1, "count": 0.05, "sum": 0.05}
+_SHARES["median"] = 0.05
 _RARE_SHARE = 0.01
 ORDER_STATISTICS = ("minimum", "maximum", "median", "lower quartile", "upper quartile")
 
@@ -34,7 +37,7 @@ class Scatter:
             self._width * (8 + 20 / max(distances.size, 1)) * (1 + 3 * min(self._width / (abs(self._middle) or 1), 1))
         )
 
-    def is_far(self, value: float) -> bool:
+    def is_far(self, value: Any) -> Any:
         return abs(value - self._middle) > self._reach
 
     def chance_within(self, value: float, slack: float) -> float:
@@ -66,7 +69,10 @@ class Sample:
             self.statistics += [("standard error", std / math.sqrt(size), blur / math.sqrt(size))]
             for scale in (1 / abs(self.mean), 100 / abs(self.mean)) if self.mean else ():
                 self.statistics += [("coefficient of variation", std * scale, blur * scale)]
-        for sigmas in (-3, -2, 2, 3):
+        half_width = float(special.stdtrit(size - 1, 0.975)) * self.std / math.sqrt(size)
+        self.statistics += [("lower confidence limit", self.mean - half_width, 2 * blur)]
+        self.statistics += [("upper confidence limit", self.mean + half_width, 2 * blur)]
+        for sigmas in (-3, -2, -1, 1, 2, 3):
             self.statistics += [(f"mean {sigmas:+} std", self.mean + sigmas * self.std, 3 * blur)]
         if size <= _MANY and low > 0:
             self.statistics += [("geometric mean", math.exp(np.log(values).sum() / size), blur)]

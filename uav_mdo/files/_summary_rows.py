@@ -6,6 +6,7 @@ where the row stands apart, by its label or a gap. A row that is numbered like t
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -23,6 +24,7 @@ _BEYOND_CHANCE = 1e-3
 _IN_DOUBT = 0.03
 _IN_DOUBT_IF_NAMED = 0.25  # tables with labels have a lone mean far more often than bare columns do
 _PLAIN = ("mean", "standard deviation", "minimum", "maximum", "count")
+_UNEXPLAINED = 100.0
 _AFTER_GAP = 5e-3  # how often measurements are taken to stand apart like this
 
 
@@ -84,11 +86,15 @@ class _Search:
             if name:
                 chance *= by_chance * odds
             else:  # each row that it does not explain counts against the block
-                chance *= 0.5 if self.is_far(row, samples) else 2 if self.shape.has_odd_label[row] else 100
+                chance *= 0.5 if self.is_far(row, samples) else 2 if self.shape.has_odd_label[row] else _UNEXPLAINED
             names[row] = name
         held = [row for row, name in names.items() if name]
+        if set(names.values()) <= {"", *ORDER_STATISTICS} and any(
+            not names[row] and self._is_ordinary(row, samples[0]) for row in names
+        ):
+            return math.inf, names  # readings that repeat earlier ones equal their minimum or median by themselves
         if 2 * len(held) < len(names):
-            chance *= 100
+            chance *= _UNEXPLAINED
         if len(held) == len(samples) == 1 and not is_apart and self._is_ordinary(held[0], samples[0]):
             chance = max(chance, _BEYOND_CHANCE)  # nothing but one coincidence speaks for it
         return chance if held else math.inf, names
@@ -128,6 +134,24 @@ class _Search:
             best = (chance, names) if chance < best[0] else best
         return best
 
+    def batches(self, is_marked: np.ndarray, side: int) -> tuple[float, dict[int, str]]:
+        """The marked runs as summaries of the batch before (-1) or after (1) each. Most must hold one statistic."""
+        edges = np.flatnonzero(np.diff(is_marked)) + 1
+        runs = np.split(np.arange(is_marked.size), edges) if edges.size < _MANY else []
+        found: list[tuple[float, dict[int, str]]] = []
+        holding = Counter[str]()
+        for place, run in enumerate(runs):
+            if is_marked[run[0]] and 0 <= place + side < len(runs) and len(found) < 2 * max([2, *holding.values()]):
+                found.append(self.block(run[: 2 * _LONGEST_BLOCK], self.samples(runs[place + side]), is_apart=False))
+                holding.update(name for name in found[-1][1].values() if name and found[-1][0] < math.inf)
+        name, count = max(holding.items(), key=lambda item: (item[1], share_of(item[0])), default=("", 0))
+        if count < 2 or 2 * count <= len(found):
+            return math.inf, {}
+        chance = _UNEXPLAINED ** min(len(found) - count, 9) / share_of(name)  # which statistic it is counts once
+        held = [each for each in found if name in each[1].values() and each[0] < math.inf]
+        names = {row: name for _, names in held for row, name in names.items()}
+        return math.prod(each[0] * share_of(name) for each in held) * chance, names
+
     def subtotals(self, rows: np.ndarray) -> Iterator[tuple[bool, dict[int, str]]]:
         """The runs of oddly labelled rows that sum up the group beside them, and whether each is at an end."""
         is_odd = self.shape.has_odd_label[rows]
@@ -146,8 +170,15 @@ def find_summaries(values: Floats, shown: Sequence[Sequence[str]], shape: Shape)
     search, found = _Search(values, shown, shape), Findings()
     rows = np.arange(values.shape[1])
     with np.errstate(all="ignore"):
+        layouts = {marks.tobytes(): marks for marks in shape.layouts}.values()
+        chance, names = min((search.batches(*each) for each in product(layouts, (-1, 1))), key=lambda each: each[0])
+        if chance < _IN_DOUBT:
+            found.summaries |= names
+        elif chance < _IN_DOUBT_IF_NAMED:
+            found.doubtful |= {row: name for row, name in names.items() if name}
         subtotals = list(search.subtotals(rows))
-        found.summaries = {row: name for at_end, names in subtotals if not at_end for row, name in names.items()}
+        between = {row: name for at_end, names in subtotals if not at_end for row, name in names.items()}
+        found.summaries = between | found.summaries
         chance, names = search.ends(np.delete(rows, list(found.summaries)))
         if chance < _BEYOND_CHANCE:
             found.summaries |= names
@@ -170,7 +201,7 @@ def _settle_doubt(shape: Shape, chance: float, names: dict[int, str], found: Fin
         found.summaries |= held
     elif chance < _IN_DOUBT and (is_named or (len(held) > 1 and "mean" in held.values())):
         found.unexplained |= held
-    elif chance < _IN_DOUBT:
+    elif chance < (1 if is_named else _IN_DOUBT):
         found.doubtful |= held
 
 
@@ -181,6 +212,8 @@ def _judge_the_rest(search: _Search, rows: np.ndarray, found: Findings) -> None:
         chance, names = search.ends(rows, even_numbered=True)
         found.unexplained |= {row: name for row, name in names.items() if name and chance < _BEYOND_CHANCE}
     has_pattern = np.count_nonzero(np.diff(np.flatnonzero(~is_odd[rows])) > 1) == 0  # no odd label amid the data
+    if not has_pattern and (shape.is_numbered.any() or found.summaries):
+        found.doubtful = dict.fromkeys(rows[is_odd[rows]].tolist(), "") | found.doubtful
     for side in (rows, rows[::-1]):
         odd, run = next(groupby(side[:_LONGEST_BLOCK], is_odd.__getitem__))
         end = list(map(int, run))[: None if odd else 1]
@@ -190,7 +223,8 @@ def _judge_the_rest(search: _Search, rows: np.ndarray, found: Findings) -> None:
             for row in end:
                 name = search.match(row, samples)[0]
                 is_far = search.is_far(row, samples) and np.isfinite(search.values[0, row])
-                if (has_pattern and shape.is_stray[row]) or (is_far and (odd or name or shape.is_named[row])):
+                is_stray = shape.is_stray[row] and (has_pattern or found.summaries or not shape.is_named[row])
+                if is_stray or (is_far and (odd or name or shape.is_named[row])):
                     found.unexplained[row] = name
                 elif odd or (is_far and not shape.is_numbered[row]):
                     found.doubtful.setdefault(row, name)

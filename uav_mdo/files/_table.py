@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,8 @@ from uav_mdo.files._text import quoted
 
 _BLANKS = frozenset({"", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none"})
 _MOST_NAMED = 8
+_MOST_HEADER_ROWS = 3  # below the headings: a symbol, a channel, the units
+_RULE = re.compile(r"[-=:+\s]*(?:---|===)[-=:+\s]*")
 _MANY_ROWS = 100_000  # past this, only the column of labels is looked at beside the numbers
 
 
@@ -36,7 +39,10 @@ class Numbers:
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` are those below the header and its `units_row`. `notices` tell of the rows that were left out."""
+    """`rows` are those below the header and its `units_row`, and `titles` those above.
+
+    `notices` tell of the rows that were left out.
+    """
 
     path: Path
     header: TableRow
@@ -45,6 +51,7 @@ class Table:
     decimal: str | None
     doubts_points: bool
     notices: tuple[str, ...] = ()
+    titles: Sequence[TableRow] = ()
     _texts: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -99,14 +106,27 @@ class Table:
         elif units is not None and written.units is not None:
             values = convert(values, read_units(written.units), None if units == "1" else units)
         elif units not in (None, "1"):
+            self._check_titles(units)
             notices.append(f"no units are given, so the values are taken to be in {units}.")
         empty = np.flatnonzero(np.isnan(values)).tolist()
         if lost := [str(self.rows[place][0]) for place in empty if _is_uncomputed(cells[place])]:
             cause = "a formula with no stored value: open the workbook in a spreadsheet program, and save it"
             if not filled:
                 raise InputError(f"{self.path}, line {lost[0]}: this is {cause}")
-            notices.append(f"each of these lines holds {cause}: {_listed(lost)}.")
+            notices.append(f"each of these lines holds {cause}: {listed_lines(lost)}.")
         return Numbers(values, written.units, tuple(notices))
+
+    def _check_titles(self, wanted: str | None) -> None:
+        """Units in a title, as in "All values in GPa", may or may not be those of a column that gives none."""
+        for line, cells in self.titles:
+            for cell in filter(str.strip, cells[:20]):
+                try:
+                    named = heading_units(cell, wanted).units
+                except InputError:
+                    continue
+                if named and not is_same(named, wanted or ""):
+                    cause = f"{quoted(cell)} names units, and the column gives none"
+                    raise InputError(f"{self.path}, line {line}: {cause}: add them to its heading, or add 'units'")
 
     def _units_beside(self, index: int, filled: list[int], wanted: str | None) -> dict[str, list[int]]:
         """The rows by their units, if the next column gives each value units that fit."""
@@ -163,7 +183,7 @@ class Table:
             summaries, doubts = part._summaries(indices)
             left_out |= {places[row]: f"the {name}" if name else "among them" for row, name in summaries.items()}
         named = [f"line {self.rows[place][0]} ({left_out[place]})" for place in sorted(left_out)]
-        notices = [f"these rows sum up the others, and are left out: {_listed(named)}."] if named else []
+        notices = [f"these rows sum up the others, and are left out: {listed_lines(named)}."] if named else []
         if not (left_out or doubts):
             return self
         kept = [row for place, row in enumerate(self.rows) if place not in left_out]
@@ -183,21 +203,19 @@ class Table:
         shape = Shape.of(labels, list(others.values()), self.lines)
         found = find_summaries(np.array(values), shown, shape)
 
-        def label(row: int) -> str:
-            return next((cells[row] for cells in labels if cells[row]), "")
-
         for row, name in sorted(found.unexplained.items()):
+            label = " ".join(cells[row] for cells in labels).strip() or self.texts(indices[0])[row]
             cause = f"it holds the {name} of the others" if name else "it is unlike the others"
             raise InputError(
-                f"{self.path}, line {self.rows[row][0]}: the row {quoted(label(row) or shown[0][row])} is not a "
-                f"measurement, it seems, since {cause}: remove it, or if it is one, number all rows alike"
+                f"{self.path}, line {self.rows[row][0]}: the row {quoted(label)} is not a measurement, it seems, "
+                f"since {cause}: remove it, or if it is one, number all rows alike"
             )
         doubts = [
-            f"line {self.rows[row][0]} {f'equals the {name} of' if name else 'is unlike'} the other rows, "
-            "and is kept: remove it if it only sums them up."
-            for row, name in sorted(found.doubtful.items())[:_MOST_NAMED]
+            f"line {self.rows[row][0]} {f'equals the {name} of' if name else 'is unlike'} the other rows"
+            for row, name in sorted(found.doubtful.items())
         ]
-        return found.summaries, doubts
+        kept = "and is kept: remove it if it" if len(doubts) == 1 else "and they are kept: remove any that"
+        return found.summaries, [f"{listed_lines(doubts)}, {kept} only sums them up."] if doubts else []
 
 
 def read_table(path: Path, column: str, *, sheet: str | None = None, decimal: str | None = None) -> Table:
@@ -219,7 +237,16 @@ def read_table(path: Path, column: str, *, sheet: str | None = None, decimal: st
     if start is None:
         raise _no_column(path, column, rows[:10])
     header, body = rows[start], rows[start + 1 :]
-    units_row = body.pop(0) if body and _is_units_row(body[0][1], index) else None
+    body = [row for row in body[:1] if not _RULE.fullmatch("".join(row[1]))] + body[1:]
+    wordy = len(list(takewhile(lambda row: not any(map(_is_value, row[1])), body[:_MOST_HEADER_ROWS])))
+    below = next((place for place in range(wordy) if _is_units_row(body[place][1], index)), None)
+    units_row, body = (None, body) if below is None else (body[below], body[below + 1 :])
+    if units_row is None and start and _is_units_row(rows[start - 1][1], index):
+        above = "".join(rows[start - 1][1][index : index + 1])
+        units_row = rows[start - 1] if len(above) > 1 and readings(_unbracketed(above), None, any_case=True) else None
+    is_across = sum(map(_is_value, header[1][index + 1 :])) > _MOST_HEADER_ROWS
+    if is_across and not any(_is_value(cells[index]) for _, cells in body[:HEADER_ROWS] if len(cells) > index):
+        raise InputError(f"{path}, line {header[0]}: the values run along this row: transpose them into a column")
     width = max(place for place, heading in enumerate(header[1]) if heading.strip()) + 1
     for line, cells in body if delimiter else ():
         if len(cells) > len(header[1]) and any(cell.strip() for cell in cells[width:]):
@@ -230,7 +257,7 @@ def read_table(path: Path, column: str, *, sheet: str | None = None, decimal: st
     repeats = {row[1][:width] for row in (header, units_row) if row}  # in files joined end to end
     firsts = {cells[0] for cells in repeats}  # comparing these first is far quicker
     body = [row for row in body if row[1][0] not in firsts or row[1][:width] not in repeats]
-    return Table(path, header, units_row, body, decimal, doubts_points=delimiter == ";")
+    return Table(path, header, units_row, body, decimal, doubts_points=delimiter == ";", titles=rows[:start])
 
 
 def _matches(cells: Sequence[str], column: str, units: str | None) -> list[int]:
@@ -248,10 +275,14 @@ def _unbracketed(text: str) -> str:
     return text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]", "{}", "<>") else text.removeprefix("/").strip()
 
 
+def _is_value(cell: str) -> bool:
+    return starts_with_number(cell) and not cell.strip().startswith("1/")
+
+
 def _is_units_row(cells: Sequence[str], index: int) -> bool:
     """It has units, and no number. Beside a name, as in a catalogue, the units are in other columns."""
     texts = [re.sub(r"(?i)^in\s+", "", _unbracketed(cell)) for cell in cells]
-    if any(starts_with_number(text) and not text.startswith("1/") for text in texts):
+    if any(map(_is_value, texts)):
         return False
     are_units = [text not in ("", "-") and bool(readings(text, None, any_case=True)) for text in texts]
     return any(are_units[1:]) or (index == 0 and are_units[0])
@@ -289,6 +320,6 @@ def _sums_up(formula: str, index: int, line: int) -> bool:
     return len(lines) > 1
 
 
-def _listed(items: list[str]) -> str:
+def listed_lines(items: list[str]) -> str:
     more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
     return ", ".join(items[:_MOST_NAMED]) + more
