@@ -29,8 +29,14 @@ def split_amount(text: str) -> tuple[float, str]:
         if not mend or re.match(r",[0-9]{3}(?![0-9])", found[2]):
             mend = " or ".join(filter(None, [quoted(whole), mend]))
         raise InputError(f"the comma in {quoted(text)} is ambiguous: write {mend}")
-    if found[2].startswith(("±", "+/-", "+-")):
+    if re.search(r"±|\+/?-", found[2]):
         raise InputError(f"{quoted(text)} has a tolerance: give one value, and its scatter as a random input")
+    if re.match(r"[^\d]*?(?:(?:^|\s)[-\u2013]|\bto\b|\.\.)\s*\d", found[2]):
+        raise InputError(f"{quoted(text)} is a range: give one value, or its ends as lower and upper")
+    if re.fullmatch(r"\s*\d+(?::\d\d){1,2}\s*(?:h|min|s)?", text):
+        raise InputError(f"{quoted(text)} reads as a clock's time: give one number with its units, like 90 s")
+    if re.fullmatch(r"[eE]\s*[-+\u2212]?\s*\d+", found[2]):
+        raise InputError(f"{quoted(text)} has a space in its number: write {''.join(text.split())}")
     if (worked_out := _arithmetic(text)) is not None:
         raise InputError(f"{quoted(text)} is arithmetic, which is not worked out: write the number, {worked_out}")
     if re.match(r"[0-9.'_](?!/)", found[2]):

@@ -30,6 +30,24 @@ def quadrotor(old, new):
         ("pf: 1e-3", "pf: 99.9", "for a reliability of 99.9 %, give 0.001"),
         ("payload: 2 kg", "payload:2 kg", "line 5: this is not valid YAML: put a space after the colon"),
         ("range: 50 km", "range:50 km", "line 6: this is not valid YAML: put a space after the colon"),
+        ("payload: 2 kg", "payload = 2 kg", "line 5: this is not valid YAML: write ': ' in place of '='"),
+        ("payload: 2 kg", "payload 2 kg", "line 5: this is not valid YAML: put ': ' after the key"),
+        ("cov: 0.2}", "cov: 0.2", "line 13: this is not valid YAML: the '{' on this line is never closed"),
+        ("cov: 0.2}", "cov: 0.2},", "line 13: this is not valid YAML: there is a stray ','"),
+        ("lognormal, cov: 0.2", "lognormal cov: 0.2", "line 13: this is not valid YAML: put a comma between"),
+        ("{law: lognormal, cov: 0.2}", "law: lognormal, cov: 0.2", "put braces around entries"),
+        ("cov: 0.2}", "cov: 0.2, units: %}", "line 13: this is not valid YAML: a value cannot start with '%'"),
+        ("title: ", "title: '", "line 1: this is not valid YAML: a quote that opens here is never closed"),
+        ("  data:mission:range", "   data:mission:range", "its indent is 3, and that of line 5 is 2"),
+        ("  data:mission:range", "data:mission:range", "line 6: unknown key 'data:mission:range': indent"),
+        ("limits:", "constraints:", "belongs under 'limits'"),
+        ("pf: 1e-3", "reliability: 0.999", "give 1 minus the reliability as 'pf'"),
+        ("pf: 1e-3", "pf: 1 e-3", "write 1e-3"),
+        ("2 kg", "2 KG", "did you mean 'kg'"),
+        ("2 kg", "1-2 kg", "is a range"),
+        ("2 kg", "2 kg +/- 0.1", "has a tolerance"),
+        ("2 kg", "2kg#most", "a comment starts with a space and #"),
+        ("data:rotor:solidity:", "data:weight:MTOW:", "is computed by the model"),
         ("minimize: ", "minimize:", "line 11: this is not valid YAML: put a space after the colon"),
         ("{law: lognormal, cov: 0.2}", r'{data: "C:\Users\me\cd.csv", column: cd}', "Windows path in single quotes"),
         ("{law: lognormal, cov: 0.2}", r'{data: "D:\data\cd.csv", column: cd}', "Windows path in single quotes"),
@@ -41,7 +59,13 @@ def test_the_real_mistake_is_named(old, new, message):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "mend"), [("pf: 1e-3", "pf: 0.999", "give pf 0.001"), ("cov: 0.2}", "cov: 20}", "give 0.2")]
+    ("old", "new", "mend"),
+    [
+        ("pf: 1e-3", "pf: 0.999", "give pf 0.001"),
+        ("cov: 0.2}", "cov: 20}", "give 0.2"),
+        ("lognormal, cov: 0.2", "normal, std: 0.2", "over 15 % of its draws are not"),
+        ("lognormal, cov: 0.2", "uniform, lower: 90 %, upper: 110 %", "far from the model's own 0.012"),
+    ],
 )
 def test_an_implausible_value_gets_a_warning(old, new, mend):
     outcome = uav_mdo("check", quadrotor(old, new))

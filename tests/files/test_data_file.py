@@ -183,3 +183,51 @@ def test_a_table_of_parts():
 def test_units_as_other_countries_write_them(heading, units, factor):
     Path("d.csv").write_text(f"id;{heading}\n1;1.25\n2;1.5\n", encoding="utf-8")
     assert read_column(Path("d.csv"), heading, units=units).values == pytest.approx([1.25 * factor, 1.5 * factor])
+
+
+@pytest.mark.parametrize(
+    "head",
+    [",GPa\nid,s", "id,s\n,Rm\n,[GPa]", "# rig 2\n# id,s (GPa)", "id,s (GPa)\n---,---"],
+    ids=["units above", "a symbol between", "numpy's header", "a rule"],
+)
+def test_headers_of_several_rows(head):
+    column = column_of(f"{head}\n1,0.5\n2,0.6\n", "s", units="MPa")
+    assert (column.values.tolist(), column.notices) == (pytest.approx([500, 600]), ())
+
+
+def test_units_in_a_title_are_not_passed_over():
+    content = "All values in GPa\nid,s\n1,0.5\n"
+    with pytest.raises(InputError, match="line 1: 'All values in GPa' names units"):
+        column_of(content, "s", units="MPa")
+    assert column_of(content, "s", units="MPa", given="GPa").values[0] == pytest.approx(500)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("id,1,2,3,4,5\ns,7,8,9,8,7\n", "line 2: the values run along this row"),
+        ("s\n0:08:17\n", "line 2: '0:08:17' is a clock's time"),
+        ("s\n12.4\n2024-05-12 00:00:00\n", "line 3: .* is a date"),
+    ],
+)
+def test_what_is_no_column_of_numbers(content, message):
+    with pytest.raises(InputError, match=message):
+        column_of(content, "s")
+
+
+def test_numbers_under_a_merged_heading_are_not_lost_in_silence():
+    assert "next column have no heading" in column_of("id,s,\n1,5,6\n2,7,8\n", "s").notices[0]
+
+
+def test_a_number_format_that_shows_thousands():
+    def shown_as(number_format):
+        book = openpyxl.Workbook()
+        book.active.append(["s"])
+        book.active.append([512_300])
+        book.active["A2"].number_format = number_format
+        book.save("d.xlsx")
+        return read_column(Path("d.xlsx"), "s", units="N").values[0]
+
+    assert (shown_as('0.0," kN"'), shown_as("#,##0.0")) == pytest.approx((512_300, 512_300))
+    with pytest.raises(InputError, match=r"shown as 512\.3 but stored as 512300"):
+        shown_as("#,##0.0,")

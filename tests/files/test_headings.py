@@ -117,3 +117,23 @@ def test_a_row_of_units_in_capitals():
 def test_a_column_of_units():
     Path("d.csv").write_text("id,mass,unit\n1,96,g\n2,0.1,kg\n")
     assert read_column(Path("d.csv"), "mass", units="kg").values == pytest.approx([0.096, 0.1])
+
+
+@pytest.mark.parametrize(
+    ("heading", "units", "factor"),
+    [
+        ("GPa", "MPa", 1000),
+        ("GPa strength", "MPa", 1000),
+        ("StrengthInGPa", "MPa", 1000),
+        ("grams", "kg", 1e-3),
+        ("% efficiency", "1", 0.01),
+        ("time_s_min", "s", 1),
+        ("Ёмкость, мА·ч", "A*h", 1e-3),
+        ("Capacity(mAhr)", "A*h", 1e-3),
+        ("wind (miles per hour)", "m/s", 0.44704),
+        ("Second run", "min", 1),
+        ("tie bar strength", "MPa", 1),
+    ],
+)
+def test_units_that_stand_alone_or_first_and_words_that_are_none(heading, units, factor):
+    assert column_of(heading, heading, units).values[0] == pytest.approx(2 * factor)

@@ -30,6 +30,11 @@ def bar(law, **changes):
             {"mode": 9e4, "mean": 1e5},
         ),
         ("law: gamma, a: 4, loc: 0.08 MN, scale: 5000 N", stats.gamma(4, 80, 5), {"lower": 8e4, "std": 1e4}),
+        (
+            "law: expon, loc: 0.09 MN, scale: 0.01 MN, upper: 120",  # a bare bound is in the model's kN
+            stats.truncexpon(3, 90, 10),
+            {"upper": 12e4},
+        ),
         ("law: loguniform, parameters: {a: 5e4, b: 2e5}, units: N", stats.loguniform(50, 200), {"upper": 2e5}),
     ],
 )

@@ -104,3 +104,10 @@ def test_three_dimensions_are_written_as_rows_and_read_back():
     assert "two dimensions" in first["warnings"][0]
     assert ElementTree.parse("o/o.xml").findtext("w").strip() == "[[1.0, 2.0], [3.0, 4.0], [5.0, 6.0], [7.0, 8.0]]"
     assert results_of(write_study(STUDY, add=f"{form}input_file: o/o.xml", model=model))["inputs"]["w"]["value"] == cube
+
+
+def test_check_shows_a_discrete_input_and_offers_its_name():
+    assert ["blades", "3", "discrete"] in map(
+        str.split, uav_mdo("check", study("inputs: {w: 1, blades: 3}")).out.split("\n")
+    )
+    assert "did you mean 'blades'" in refusal("check", study("inputs: {w: 1, blade: 3}"))

@@ -233,7 +233,7 @@ DEEP_ALIASES = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n 
         ("a: !!python/name:os.getcwd", "line 13: tags"),
         ("---\nmodel: b", "line 13: a second document"),
         ("constraints:\n\tmass: {upper: 1}", "line 14: .*spaces, not tabs"),
-        ("seed: [1\nbatch: true", "line 14: this is not valid YAML"),
+        ("seed: [1\nbatch: true", "line 13: this is not valid YAML"),
         ("seed: \x07", r"line 13: remove the control character U\+0007"),
         ("format: 2", "line 13: .*reads format 1"),
         ("seed: -1", "line 13: seed: .*greater than or equal to 0"),

@@ -51,6 +51,7 @@ def show_plan(plan: "Plan") -> None:
         fit = name in plan.fits and f"fitted to {plan.fits[name]['sample_size']:,} values"
         remark = fit or ("start" if name in plan.design_names else None)
         rows.append([name, value, variable.units, law and repr(law), remark])
+    rows += [[name, str(value), None, None, "discrete"] for name, value in plan.models.discrete_inputs.items()]
     show_table(rows)
     for warning in plan.warnings:
         say(f"warning: {warning}", "yellow", stderr=True)

@@ -1,5 +1,6 @@
 """Amounts in a study: a number, a number with units, or a list of them."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from uav_mdo._errors import InputError
 from uav_mdo._typed_text import quoted, split_amount
 from uav_mdo._typed_text import starts_with_number as starts_with_number
 from uav_mdo.evaluation import convert, read_units
+from uav_mdo.files._heading import readings
 
 
 def written_units(amount: Any) -> str | None:
@@ -32,10 +34,24 @@ def read_amount(amount: Any, units: str | None, *, bare: str | None = None, diff
         raise InputError(f"{given}: give a number like 2.5 or 2.5 kg, or a list of them")
     number, typed = split_amount(amount) if isinstance(amount, str) else (float(amount), "")
     typed = typed or bare
-    value = np.asarray(convert(number, read_units(typed), units, difference=difference) if typed else number)
+    value = np.asarray(convert(number, _checked_units(typed, units), units, difference=difference) if typed else number)
     if not np.isfinite(value):
         raise InputError(f"{quoted(amount)} is too large: give a finite number")
     return value
+
+
+def _checked_units(typed: str, wanted: str | None) -> str | None:
+    try:
+        return read_units(typed)
+    except InputError:
+        if re.search(r"#|//", typed):
+            raise InputError(f"{quoted(typed)} holds a remark: a comment starts with a space and #") from None
+        meant = readings(typed.strip("[](),;"), wanted or "1", any_case=True)
+        if not meant:
+            raise
+        raise InputError(
+            f"{quoted(typed)} is not a known unit; did you mean {' or '.join(map(quoted, meant))}?"
+        ) from None
 
 
 def _read_list(amounts: list[Any], units: str | None, bare: str | None, difference: bool) -> Floats:

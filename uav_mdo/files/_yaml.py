@@ -14,6 +14,7 @@ from ruamel.yaml.reader import ReaderError
 
 from uav_mdo._errors import InputError
 from uav_mdo.files._text import quoted
+from uav_mdo.files._yaml_slips import BACKSLASH, slip_behind
 
 MAX_DEPTH = 32
 MAX_VALUES = 100_000
@@ -26,9 +27,6 @@ _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _TEXT_KEYS = ("title", "column", "sheet")  # `title: 1.10` is not the number 1.1
 _PATH_KEYS = ("data", "input_file", "output_file", "model", "limit_model")
-_BACKSLASH = (
-    "between double quotes a backslash starts an escape: put a Windows path in single quotes, or write it with /"
-)
 
 
 def parse_yaml(text: str, name: str) -> tuple[Any, dict[Location, int]]:
@@ -37,7 +35,8 @@ def parse_yaml(text: str, name: str) -> tuple[Any, dict[Location, int]]:
     try:
         return builder.document(), builder.lines
     except MarkedYAMLError as error:
-        raise InputError(_syntax_message(error, text, name)) from None
+        line, cause = slip_behind(error, text)
+        raise InputError(f"{name}, line {line + 1}: this is not valid YAML: {cause}") from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{name}, line {line}: remove the control character U+{error.character:04X}") from None
@@ -45,39 +44,6 @@ def parse_yaml(text: str, name: str) -> tuple[Any, dict[Location, int]]:
         raise
     except (ValueError, OverflowError, AssertionError) as error:  # the scanner's own, for escapes and directives
         raise InputError(f"{name}, after line {builder.last_line}: this is not valid YAML: {error}") from None
-
-
-def _syntax_message(error: MarkedYAMLError, text: str, name: str) -> str:
-    mark = error.problem_mark or error.context_mark
-    cause = f"{error.problem or error.context}"
-    lines = [*text.split("\n"), ""]
-    if lines[mark.line].lstrip(" ").startswith("\t"):
-        cause = "indent with spaces, not tabs"
-    elif "double-quoted" in str(error.context) and "escape" in cause:
-        cause = _BACKSLASH
-    elif (slip := _key_without_space(lines, error)) is not None:
-        mend = "put a space after the colon that ends the key" if ":" in lines[slip] else "put ': ' after the key"
-        return f"{name}, line {slip + 1}: this is not valid YAML: {mend} in {quoted(lines[slip].strip())}"
-    elif "mapping values" in cause:
-        cause += "; check the indent, and put quotes around text that holds ': '"
-    elif error.context_mark is not None and error.context_mark.line != mark.line:
-        cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-    return f"{name}, line {mark.line + 1}: this is not valid YAML: {cause}"
-
-
-def _key_without_space(lines: list[str], error: MarkedYAMLError) -> int | None:
-    """The line of `key:value`. It reads as text that runs on, so the parser stumbles only at the next key."""
-    if "simple key" in str(error.context):
-        return int(error.context_mark.line)
-    if "mapping values" not in str(error.problem):
-        return None
-    slip = None
-    for number in reversed(range(error.problem_mark.line)):
-        content = re.sub(r"(^|\s)#.*", "", lines[number]).strip()
-        if re.search(r":(\s|$)", content) or content == "---":
-            break
-        slip = number if content else slip
-    return slip
 
 
 class _Builder:
@@ -139,7 +105,7 @@ class _Builder:
         if re.search("[\ud800-\udfff]", text):  # JSON's way to write a character beyond 16 bits
             text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
         if event.style == '"' and at and at[-1] in _PATH_KEYS and re.search("[\x00-\x1f\x85\u2028\u2029]", text):
-            raise self._error(event, _BACKSLASH)  # "tests\new.csv" is valid YAML, with a line break in it
+            raise self._error(event, BACKSLASH)  # "tests\new.csv" is valid YAML, with a line break in it
         if event.style:
             return text
         if text.lower() in _WORDS and (_WORDS[text.lower()] is None or not _is_text(at)):

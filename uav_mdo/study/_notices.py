@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from openmdao.utils.om_warnings import OMDeprecationWarning
+
 from uav_mdo.vehicle import SizingWarning
 
 _MOST = 20
@@ -24,6 +26,8 @@ class _Notices(logging.Handler):
             self.add(record.getMessage())
 
     def add(self, message: object, *_: Any) -> None:
+        if isinstance(message, OMDeprecationWarning):  # OpenMDAO gives these past every filter
+            return
         text = " ".join(str(message).split())[:_LONGEST]
         if text not in self.texts and len(self.texts) <= _MOST:
             self.texts.append(text if len(self.texts) < _MOST else "Further warnings are left out.")

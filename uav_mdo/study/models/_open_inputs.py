@@ -83,11 +83,12 @@ def _like(default: Any, value: Any) -> Any:
     """`value` as the kind of thing that the input holds by default."""
     if isinstance(default, bool | np.bool_):
         truths = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0": False}
+        truths |= {"yes": True, "no": False, "on": True, "off": False}
         if str(value).lower() not in truths:
             raise InputError(f"this discrete input is true or false, not {quoted(value)}")
         return truths[str(value).lower()]
     if isinstance(default, str):
-        if isinstance(value, list | dict | None):
+        if isinstance(value, list | dict | None) or (default and value == ""):
             raise InputError(f"this discrete input is text, like {quoted(default)}")
         return str(value)
     kind = ""

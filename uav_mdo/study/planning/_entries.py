@@ -1,6 +1,6 @@
 """A study's names and amounts, checked against the model's variables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,11 @@ def find_variable(name: str, variables: Variables, owner: str = "the model") -> 
     return variables[name]
 
 
-def find_input(name: str, variables: Variables, owner: str = "the model") -> VariableInfo:
+def find_input(name: str, variables: Variables, owner: str = "the model", discrete: Iterable[str] = ()) -> VariableInfo:
     if name not in variables:
         _check_index(name, variables)
         free = [known for known, variable in variables.items() if variable.free]
-        raise InputError(f"{owner} has no input {quoted(name)}; {nearest_hint(name[:200], free)}")
+        raise InputError(f"{owner} has no input {quoted(name)}; {nearest_hint(name[:200], [*free, *discrete])}")
     variable = variables[name]
     if variable.fed_by is not None:
         raise InputError(f"'{name}' takes its value from '{variable.fed_by}': name an input that nothing feeds")

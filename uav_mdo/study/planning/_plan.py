@@ -28,7 +28,7 @@ from uav_mdo.study.planning._entries import (
 )
 from uav_mdo.study.planning._input_file import read_input_file
 from uav_mdo.study.planning._limits import plan_constraint, plan_limit
-from uav_mdo.study.planning._random import plan_law
+from uav_mdo.study.planning._random import doubts_about, plan_law
 from uav_mdo.study.schema._analysis import Settings
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import Study, read_study
@@ -103,7 +103,8 @@ def make_plan(source: Source, models: Models, plan_analyses: Callable[[Plan], No
     for name, amount in sorted(study.inputs.items(), key=lambda item: item[0].endswith("]")):  # parts override
         if name not in models.discrete_inputs:  # those are built into the models
             with source.at("inputs", name):
-                plan.values[name] = input_value(amount, find_input(name, models.variables))
+                variable = find_input(name, models.variables, discrete=models.discrete_inputs)
+                plan.values[name] = input_value(amount, variable)
     for name in study.design:
         with source.at("design", name):
             _add_design_variable(plan, name)
@@ -204,6 +205,7 @@ def add_random(plan: Plan) -> None:
     for name, entry in plan.study.random.items():
         with source.at("random", name):
             if models.limit is not None and name in models.main.variables and name not in models.limit.variables:
+                find_input(name, models.main.variables)  # an output is no more random there
                 raise InputError(
                     f"only the sizing model has '{name}', and only the limit model sees the draws, so it cannot be "
                     "random: vary it with `uav-mdo sweep`, or add it to the limit model"
@@ -255,6 +257,8 @@ def _centre(plan: Plan, name: str, law: Law | Interval) -> None:
             raise InputError(f"{cause}: mend one of them")
         if law.scatter_measure == "cov" and not centre.any():
             raise InputError(f"'{name}' is 0, so a cov gives it no scatter: give std")
+    if not is_designed and variable.free:
+        plan.warnings += doubts_about(law, centre, variable)
 
 
 def _centre_of(plan: Plan, name: str, law: Law | Interval) -> Floats:

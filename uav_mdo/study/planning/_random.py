@@ -6,8 +6,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
-from uav_mdo.evaluation import factor_and_offset, read_units
+from uav_mdo.evaluation import convert, factor_and_offset, read_units
 from uav_mdo.files import read_amount, read_column, written_units
 from uav_mdo.study.models._loading import named_path
 from uav_mdo.study.models._variable_info import VariableInfo
@@ -20,6 +23,7 @@ _PARAMETERS = ("mean", "std", "cov", "lower", "upper", "mode")
 _WITH_UNITS = ("mean", "std", "lower", "upper", "mode", "loc", "scale")
 _OF_A_FILE = ("column", "sheet", "decimal", "predictive")
 _FEW_VALUES = 30
+_OTHER_UNITS = 50  # a ratio that a percentage, or seconds for minutes, would pass
 
 
 @dataclass(frozen=True)
@@ -45,14 +49,36 @@ def plan_law(source: Source, entry: RandomInput, variable: VariableInfo) -> Plan
         given = {key: amount for key in _PARAMETERS if (amount := getattr(entry, key)) is not None}
         for key in entry.parameters.keys() & {*given, "law", "units"}:
             raise InputError(f"'{key}' is given twice, or belongs beside 'law': remove it from 'parameters'")
-        bare = entry.units or (units if entry.parameters else variable.units)
         parameters = {}
         for key, amount in {**given, **entry.parameters}.items():
             with source.at(*at, key):
+                bare = entry.units or (units if key in entry.parameters else variable.units)
                 parameters[key] = _parameter(key, amount, bare, units, variable)
         if entry.data is not None:
             return _fitted(source, entry, variable, parameters)
         return PlannedLaw(as_law({**({"law": entry.law} if entry.law else {}), **parameters, "units": units}))
+
+
+def doubts_about(law: Law | Interval, centre: Floats, variable: VariableInfo) -> list[str]:
+    """Signs of a slip in the units. `centre` is the nominal value, in those of the law."""
+    doubts = []
+    default = variable.value.ravel()
+    if law.mean is not None and not np.isin(default, (0, 1)).any():  # those stand for no value
+        mean = np.ravel(convert(centre, law.units, variable.units))
+        if mean.all() and np.all(np.abs(np.log(np.abs(mean / default))) > np.log(_OTHER_UNITS)):
+            cause = f"'{variable.name}' has a mean of {shown(mean, variable)}"
+            doubts.append(f"{cause}, far from the model's own {shown(default, variable)}: check the units.")
+    if isinstance(law, Law) and (declared := variable.declaration) is not None:
+        mean = centre.ravel()
+        ends = [law.at(np.full(mean.size, z), mean, law.std_at(mean)) for z in (-1.0, 1.0)]
+        try:
+            declared.check(convert(np.array(ends), law.units or variable.units, declared.units))
+        except InputError:
+            doubts.append(
+                f"'{variable.name}' must be {declared.valid_range}, and over 15 % of its draws are not: "
+                "check its scatter, or give its law a lower or upper bound."
+            )
+    return doubts
 
 
 def _law_units(entry: RandomInput, variable: VariableInfo) -> str | None:

@@ -33,8 +33,8 @@ class RandomInput(Section):
     def _unknown(cls, key: str) -> str:
         if key.lower() in ("shape", "scale", "loc", "c", "k"):
             return (
-                f"unknown key '{key}': this law takes a mean, and std or cov. For a shape and a scale, name one of "
-                "SciPy's, like {law: weibull_min, c: 2, scale: 12}"
+                f"unknown key '{key}': that is for SciPy's laws, and ours take mean and std, or lower and upper. "
+                "For a shape and a scale, name one of SciPy's, like {law: weibull_min, c: 2, scale: 12}"
             )
         return super()._unknown(key)
 

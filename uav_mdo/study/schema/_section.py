@@ -26,6 +26,15 @@ _OTHER_WORDS = {
     **dict.fromkeys(("sigma", "sd", "stdev", "stddev"), "std"),
     **dict.fromkeys(("distribution", "dist"), "law"),
     **{"mu": "mean", "cv": "cov", "min": "lower", "max": "upper", "file": "data", "objective": "minimize"},
+    **dict.fromkeys(("initial", "init", "guess", "x0"), "start"),
+    **dict.fromkeys(("uncertain", "uncertainty", "uncertainties", "distributions"), "random"),
+    **dict.fromkeys(("design_variables", "design_vars", "variables"), "design"),
+}
+# Keys whose value would be wrong under the nearest name, and the key that shows which section this is.
+_OTHER_MEANINGS = {
+    "reliability": ("pf", "give 1 minus the reliability as 'pf'"),
+    "variance": ("std", "give its square root as 'std'"),
+    **dict.fromkeys(("pf", "beta", "pf_per_hour"), ("equals", "what has such a target belongs under 'limits'")),
 }
 _EXPECTED = {
     "dict_type": "'name: value' entries, with a space after each colon",
@@ -64,6 +73,13 @@ class Section(BaseModel):
             return f"a comma before {quoted(key)} ends the value: write numbers like 0.15 or 1500, with no comma"
         if key.partition(":")[0] in cls.model_fields:
             return f"put a space after the colon in {quoted(key)}"
+        if "=" in key:
+            return f"write ': ' in place of '=' in {quoted(key)}"
+        beside, mend = _OTHER_MEANINGS.get(key.lower(), ("", ""))
+        if ":" in key and "inputs" in cls.model_fields:
+            beside, mend = "inputs", "indent a variable's name under its section, such as 'inputs'"
+        if beside in cls.model_fields:
+            return f"unknown key {quoted(key)}: {mend}"
         if (meant := _OTHER_WORDS.get(key.lower())) in cls.model_fields:
             return f"unknown key {quoted(key)}; did you mean '{meant}'?"
         return f"unknown key {quoted(key)}; {nearest_hint(key, cls.model_fields)}"
