@@ -140,11 +140,13 @@ def test_stiff_mount_stays_above_its_resonance(start, partials):
 
 
 @pytest.mark.slow
-def test_secant_formula_with_a_second_pole_beside_the_bound():
+@pytest.mark.parametrize(("least", "start", "partials"), [(0.5, 36, "fd"), (0.05, 15, "exact")])
+def test_secant_formula_with_further_poles_beside_the_bound(least, start, partials):
     def margin(inertia, load):
         return 50 - 3 * load / inertia / np.cos(np.pi / 2 * np.sqrt(load / inertia))
 
-    solution = designed(lambda i, p: (i, margin(i, p)), {"i": (0.5, 40, 36)}, {"p": um.Normal(5, 0.5)}, partials="fd")
+    design, load = {"i": (least, 40, start)}, {"p": um.Normal(5, 0.5)}
+    solution = designed(lambda i, p: (i, margin(i, p)), design, load, partials=partials)
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(optimize.brentq(margin, 6.51, 40, args=(6.5,)), rel=1e-5)
 

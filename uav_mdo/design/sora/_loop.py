@@ -78,10 +78,6 @@ class Loop:
             if knew_of_pole:
                 self.pole.was_passed = self.pole.is_crossed(self.design, self.targets, at_target_points=False)
                 return needs_cycles, settled
-            if not is_calm and self.model.is_noisy:  # among poles, what was taken for noise would hide them
-                self._noise_measured_at = self.model.box.start
-                self.model.measure_noise(self.model.box.start)
-                self.model.move_to(self.design)
             if not (self.pole.found or self.pole.is_crossed(self.design, self.targets, needs_cycles and not is_calm)):
                 return needs_cycles, settled
             self._go_back()
@@ -189,6 +185,9 @@ class Loop:
         self.design, self._curvature = self.model.box.start, Curvature()
         for target in self.targets:
             target.requirement, target.cuts, target.tangent = unsearched(target), [], None
+        if self.model.is_noisy:  # what was measured beside a pole is no noise
+            self._noise_measured_at = self.design
+            self.model.measure_noise(self.design)
         self.model.move_to(self.design)
 
     def _noise_differs(self, step: Step) -> bool:

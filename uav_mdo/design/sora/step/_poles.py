@@ -27,6 +27,7 @@ _BESIDE = 1e-9
 
 class _Dip(NamedTuple):
     place: float  # where to run next
+    end: float
     before: float  # the value at the next point on the start's side
     lowest: float
     depth: float
@@ -46,7 +47,8 @@ class PoleSearch:
         """One that falls into a pole as the line is followed from its start."""
         ends = np.array([values for values, _ in self._seen.values()])
         doubtful = np.flatnonzero(np.isfinite(ends).all(axis=0))
-        noise, chases = self._noise * np.ones(ends.shape[1]), _CHASES
+        # Beside a pole, its steep slopes are measured as noise, which must not hide it.
+        noise, chases = np.fmin(self._noise, _FORESEEN / 30 * np.abs(ends).max(axis=0)), _CHASES
         fits = {int(k): self._fit(int(k)) for k in doubtful}
         for station in self._stations[: 7 if self._seen[1.0][1] is None else 4]:
             if not fits:
@@ -103,37 +105,42 @@ class PoleSearch:
             largest, fit = max(largest, abs(value), size), self._fit(k)
         return False
 
-    def _dip(self, k: int, noise: float) -> _Dip | None:
-        """At the lowest point that lies between two higher ones."""
+    def _dip(self, k: int, noise: float, after: float = -1.0) -> _Dip | None:
+        """At the first point, from `after` on, that lies between two higher ones."""
         places = np.array(sorted(self._seen))
+        places = places[np.diff(places, prepend=-2.0) > 10 * _BESIDE]
         values, slopes = np.array([self._of(k, place) for place in places]).T
         if np.isfinite(slopes).all():  # a slope counts as a second point beside the first
             places = np.column_stack([places, places + _BESIDE]).ravel()
             values = np.column_stack([values, values + _BESIDE * slopes]).ravel()
         widths, rises = np.diff(places), np.diff(values)
-        dips = np.flatnonzero((rises[:-1] < 0) & (rises[1:] > 0) & (np.maximum(-rises[:-1], rises[1:]) > 10 * noise))
-        if not dips.size:
+        is_dip = (rises[:-1] < 0) & (rises[1:] > 0) & (np.maximum(-rises[:-1], rises[1:]) > 10 * noise)
+        if not (dips := np.flatnonzero(is_dip & (places[1:-1] > after))).size:
             return None
-        left = dips[values[dips + 1].argmin()]
+        left = dips[0]
         sides = [left, left + 1]
         wider = sides[widths[sides].argmax()]
         depth = np.abs(rises[sides]).max()
         could_fall = (np.abs(rises[sides]) / widths[sides] * widths[sides[::-1]]).max()
-        return _Dip(places[wider] + widths[wider] / 2, values[left], values[left + 1], depth, could_fall)
+        return _Dip(
+            places[wider] + widths[wider] / 2, places[left + 2], values[left], values[left + 1], depth, could_fall
+        )
 
     def _has_no_floor(self, k: int, noise: float) -> bool:
         """As a dip is narrowed, it grows shallow if it has a floor, and deep at a pole."""
         fit, ends = self._fit(k), [self._of(k, end)[0] for end in (-1.0, 1.0)]
         allowed = shallow = _FORESEEN * fit.size + 30 * noise
+        after = -1.0
         for _ in range(_HALVINGS):
-            dip = self._dip(k, noise)
-            if dip is None or max(dip.depth, dip.could_fall) < shallow:
-                return False
+            if (dip := self._dip(k, noise, after)) is None:
+                break
             if dip.lowest < min(ends) - _BLOWN_UP * fit.size and not min(ends) <= dip.before <= max(ends) + fit.size:
                 return dip.before < min(ends)  # or else it rises into the pole
-            if not self._visit(dip.place, [k]) or fit.miss(dip.place, *self._of(k, dip.place)) <= allowed:
-                return False
-            shallow = max(shallow, 0.1 * dip.depth)
+            is_open = max(dip.depth, dip.could_fall) >= shallow and self._visit(dip.place, [k])
+            if is_open and fit.miss(dip.place, *self._of(k, dip.place)) > allowed:
+                shallow = max(shallow, 0.1 * dip.depth)
+            else:
+                after, shallow = dip.end, allowed
         return False
 
     def _is_on_the_near_side(self, k: int, place: float) -> bool:
