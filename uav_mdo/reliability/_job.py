@@ -59,6 +59,11 @@ class Job:
         return getattr(self._margins, "gradient_noise", None)
 
     @property
+    def to_physical(self) -> Callable[[Floats], Floats] | None:
+        """From u to the inputs' own values, if the margins have a `map`."""
+        return getattr(getattr(self._margins, "map", None), "to_physical", None)
+
+    @property
     def calls_left(self) -> float:
         return self.options.max_calls - self.calls
 

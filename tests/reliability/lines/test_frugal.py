@@ -189,10 +189,9 @@ def test_the_fit_recovers_a_cubic_in_each_input(dimension):
     fit.learn(x, x**2 @ square + x**3 @ cube - x[:, 0], 2 * square * x + 3 * cube * x**2 - axis)
     direction = np.ones(dimension) / np.sqrt(dimension)
     feet = rng.standard_normal((5, dimension))
-    y = feet + 0.7 * direction
-    assert 0.7 ** np.arange(4) @ fit.along(feet, direction) == pytest.approx(
-        y**2 @ square + y**3 @ cube - y[:, 0], abs=0.02
-    )
+    direction = (axis + direction / 2) / np.linalg.norm(axis + direction / 2)
+    y = feet + np.outer(fit.crossings(feet, direction, 0.0, 8.0)[0], direction)
+    assert y**2 @ square + y**3 @ cube - y[:, 0] == pytest.approx(np.zeros(5), abs=0.02)
 
 
 @pytest.mark.parametrize(

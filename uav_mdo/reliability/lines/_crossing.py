@@ -29,6 +29,7 @@ class Crossing:
     split: float
     root: float | None = None  # infinite if the line is safe throughout
     turns: bool = False
+    rises: bool = False  # while safe, as it also does where it leaves one branch for another
     runs: list[tuple[float, float, float]] = field(default_factory=list)  # t, the margin and its rate
     _own_runs: int = 0
 
@@ -47,7 +48,7 @@ class Crossing:
         low, high = safe[0] if safe else self.start, failing[0] if failing else self.end
         self.turns |= failing is not None and any(run[1] >= 0 and run[0] > high + _BRACKET for run in self.runs)
         if not self.is_wall and abs(margin) < 1 and rate > 0:
-            self.turns = True
+            self._note_rise(margin)
         if high <= low:
             self.root = self.start if failing else inf
             return
@@ -71,6 +72,9 @@ class Crossing:
             reach = 2 * stride if is_inside and not self.is_wall else stride
             guess = guess if is_inside else inf if safe else -inf
             self.wanted = min(guess, low + reach, high) if safe else max(guess, high - reach, low)
+
+    def _note_rise(self, margin: float) -> None:
+        self.turns, self.rises = self.turns or margin < 0, True
 
     def _is_trusted(self, ends: list[tuple[float, float, float]], guesses: list[float]) -> bool:
         t, _, rate = ends[0]
@@ -96,7 +100,8 @@ class Crossing:
         elif not isfinite(rate) and other is not None:
             secant = (other[1] - margin) / (other[0] - t)
             rate = min(secant - bend * (other[0] - t) / 2, secant / 2) if secant < 0 else 0.0
-            self.turns |= not self.is_wall and secant > 0 and abs(margin) < 1
+            if not self.is_wall and secant > 0 and abs(margin) < 1:
+                self._note_rise(min(margin, other[1]))
         elif other is not None and isfinite(other[2]):
             bend = (other[2] - rate) / (other[0] - t)
         if not rate < -1e-9:

@@ -118,7 +118,8 @@ class Family:
                 weight = forecast.pool.weights[line.place] / chances.flat[index]
                 share = share_of(np.array(crossing.root), np.array(crossing.start), crossing.end)
                 scores.append(fitted + weight * (share - forecast.shares[line.place]))
-                tally.turning += crossing.turns
+                tally.runs += max(len(crossing.runs), 1)
+                tally.turning += crossing.turns or (crossing.rises and (len(own) == 1 or not crossing.is_within_span))
                 surface.add_line(line.region, line.foot, forecast.pool.direction, crossing, weight)
             tally.lines += size
             surface.forecasts = own

@@ -14,6 +14,7 @@ from uav_mdo.reliability._job import Job
 from uav_mdo.reliability._margins import BudgetSpentError, Event
 from uav_mdo.reliability._probability import Probability, index_of
 from uav_mdo.reliability._tally import BUDGET_SPENT, ROUGHEST_COV, no_answer
+from uav_mdo.reliability.lines._axes import Axes
 from uav_mdo.reliability.lines._by_surrogate import planes_by_surrogate
 from uav_mdo.reliability.lines._family import Family, families_of
 from uav_mdo.reliability.lines._fit import Fit
@@ -27,14 +28,14 @@ from uav_mdo.reliability.lines._guard import (
 )
 from uav_mdo.reliability.lines._limit_state import SAME_DIRECTION, DeclinedError, LimitState, Runs
 from uav_mdo.reliability.lines._line_tally import LineTally
-from uav_mdo.reliability.lines._probes import first_probes
+from uav_mdo.reliability.lines._probes import corner_probes, first_probes
 from uav_mdo.reliability.lines._surface import Surface
 from uav_mdo.reliability.sampling._importance import auto
 
 _log = logging.getLogger(__name__)
 _CAVEAT = "the interval holds for the failure regions found; method='auto' searches harder for others"
 _MEDIAN_FAILS = "the limit fails with every input at its median"
-_FARTHEST_PROBE = 9.0
+_USUAL_INDEX, _FARTHEST_PROBE = 3.5, 9.0
 _LEAST_REACH = 0.75  # of the probes, past the index that sampling gives
 _DEAR_GRADIENTS = range(25, 46)  # with fewer inputs a search costs less, and with more the surrogate is lost
 _WIDE_DRAWS = 8
@@ -123,6 +124,7 @@ class _Survey:
         self.states: list[LimitState] = []
         self._declined: dict[LimitState, str] = {}
         self._families: dict[LimitState, Family] = {}
+        self._physical = None if job.to_physical is None else Axes.of(job.to_physical, job.dimension)
 
     def begin(self, questions: Sequence[Question]) -> None:
         at_origin, found = self._job.value(np.zeros(self._job.dimension)), list[Fit]()
@@ -138,26 +140,32 @@ class _Survey:
     def guard(self, states: Sequence[LimitState]) -> list[LimitState]:
         """One set of probes for all these events. Returns those that are left with regions to sample."""
         job, states = self._job, [state for state in states if state not in self._declined]
+        # A margin that is flat round the median has no index yet, and only probes can show where it begins to fall.
         index = max((state.index for state in states if state.index < np.inf), default=None)
+        if index is None and any(not state.guarded_to and _is_flat(job, state) for state in states):
+            index = _USUAL_INDEX
         if index is None:
             self._declined |= dict.fromkeys(states, "no design point was found")
             return []
         radius = min(max(index, 1.0) + PROBES_PAST_INDEX, _FARTHEST_PROBE)
         nearest = min((region for state in states for region in state.regions), key=lambda r: r.distance, default=None)
-        points = first_probes(job, radius, None if nearest is None else nearest.direction)
+        known = None if nearest is None else nearest.direction
+        points = first_probes(job, radius, known)
         if not all(state.regions for state in states):  # no line will be drawn for these, so draws must do
             points = np.vstack([points, np.clip(radius / 2 * job.normal(_WIDE_DRAWS), -radius, radius)])
-        probes = Runs.at(job, points)
+        probes, corners = Runs.at(job, points), Runs.at(job, corner_probes(job, radius, known))
         job.report()
         for state in states:
             with self._or_declining(state):
-                guard(job, state, probes, radius)
+                guard(job, state, probes, corners, radius)
         self._teach(probes)
         return [state for state in states if state.regions and state not in self._declined]
 
     def sample(self, states: Sequence[LimitState]) -> None:
         for state in states:
             self._families.pop(state, None)
+            for fit in state.fits:
+                fit.physical = self._physical
         for members in families_of(states):
             family = Family(self._job, members, self._teach)
             self._families |= dict.fromkeys(members, family)
@@ -199,18 +207,24 @@ class _Survey:
 def _first_planes(job: Job, question: Question, state: LimitState, found: list[Fit]) -> list[Fit]:
     if question.starts is None:
         # A surrogate serves one event, so it does not pay where the entries of an array share their searches.
-        may_learn = job.gradient_cost > 0 and job.columns == state.columns
+        may_learn = job.columns == state.columns
         if may_learn and job.gradient_cost in _DEAR_GRADIENTS:
             return planes_by_surrogate(job, state.event) or search_from_origin(job, state.columns, found)
         fits = search_from_origin(job, state.columns, found)
-        return fits or (planes_by_surrogate(job, state.event) if may_learn else [])
+        return fits or (planes_by_surrogate(job, state.event) if may_learn and not _is_flat(job, state) else [])
     fits = [fit for column, u in question.starts if (fit := plane_at(job, column, u))]
-    for old in question.earlier.regions_within(_FARTHEST_PROBE) if question.earlier else ():
+    earlier = question.earlier._state.fits if question.earlier and question.earlier._state else []
+    for old in sorted((old for old in earlier if old.distance < _FARTHEST_PROBE), key=lambda old: old.distance):
         direction = old.normal if old.is_facet else unit(old.centre)
         is_held = any(fit.column == old.column and fit.normal @ direction > SAME_DIRECTION for fit in fits)
-        if not is_held and (fit := moved(job, old)):
+        if (old.is_wall or not is_held) and (fit := moved(job, old)):
             fits.append(fit)
     return fits
+
+
+def _is_flat(job: Job, state: LimitState) -> bool:
+    origin = np.zeros(job.dimension)
+    return not state.regions and all(plane_at(job, column, origin) is None for column in state.columns)
 
 
 def _unfinished() -> Probability:

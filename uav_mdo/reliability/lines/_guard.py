@@ -1,7 +1,8 @@
 """Finding an event's failure regions: from given points or from the origin, and then by probes along every axis."""
 
 from collections.abc import Sequence
-from itertools import product
+from functools import partial
+from itertools import islice, product
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from uav_mdo.reliability._margins import resolved_gradient
 from uav_mdo.reliability.lines._fit import Fit
 from uav_mdo.reliability.lines._limit_state import SAME_DIRECTION, DeclinedError, LimitState, Region, Runs
 from uav_mdo.reliability.lines._probes import MOST_AXES, check_for_step, further_probes, is_round
+from uav_mdo.reliability.lines._walls import bracket, moved_wall, wall_before
 from uav_mdo.reliability.search._half_spaces import nearest_point
 from uav_mdo.reliability.search._most_probable_point import Search
 
@@ -22,7 +24,8 @@ _NEGLIGIBLE_PAST_NEAREST = 4.0
 _MOST_REGIONS, _MOST_WITH_FACETS = 12, 24
 _UNEXPLAINED = 0.5  # how far short of every known plane a failure must lie to be news
 _FIRST_STEPS, _FOLLOWING_STEPS, _MOVING_STEPS = 20, 6, 3
-_FRUITLESS_SEARCHES = 3
+_FRUITLESS_SEARCHES, _CORNERS_FOLLOWED = 3, 2
+_OTHER_BRANCH = 0.5  # a cosine; at a corner, skew alone turns a gradient far
 _FLAT = 0.005  # in slopes
 
 
@@ -39,6 +42,8 @@ def plane_at(job: Job, column: int, u: Floats, *, is_facet: bool = False) -> Fit
 
 def moved(job: Job, earlier: Fit) -> Fit | None:
     """A region of a design close by, at this one. A search from a facet would only slide off to a known region."""
+    if earlier.is_wall:
+        return moved_wall(job, lambda _, values: ~(values[:, earlier.column] >= 0), earlier)
     if not earlier.is_facet:
         return searched(job, earlier.column, earlier.centre, _MOVING_STEPS)
     step = job.value(earlier.centre)[earlier.column] / earlier.slope
@@ -101,10 +106,11 @@ def lay_out(state: LimitState, fits: Sequence[Fit]) -> None:
     state.regions = [r for r in state.regions if r.distance <= max(nearest, 0.0) + _NEGLIGIBLE_PAST_NEAREST]
 
 
-def guard(job: Job, state: LimitState, probes: Runs, radius: float) -> None:
+def guard(job: Job, state: LimitState, probes: Runs, corners: Runs, radius: float) -> None:
     """Where probes find several regions there are often more, hidden behind those: so look again, away from them."""
     wanted = len(state.regions) + 2
     _follow(job, state, probes)
+    _follow_corners(job, state, corners)
     while len(state.regions) >= max(wanted, 3):
         wanted = len(state.regions) + 1
         known = np.array([region.direction for region in state.regions])
@@ -129,7 +135,7 @@ def _follow(job: Job, state: LimitState, probes: Runs) -> None:
         is_promising = plane is not None and (probes.values[row, column] < 0 or _is_new(state, plane))
         fit = searched(job, column, u, _FOLLOWING_STEPS) if is_promising else None
         if fit is not None and _is_new(state, fit):
-            _add(state, fit)
+            _add(job, state, fit)
             continue
         fruitless += 1
         if plane is not None and probes.gradients is None:
@@ -147,6 +153,27 @@ def _follow(job: Job, state: LimitState, probes: Runs) -> None:
             _add_crossing(job, state, probes.u[row], is_series)
 
 
+def _follow_corners(job: Job, state: LimitState, corners: Runs) -> None:
+    """So far out, mere curvature can fail a run. Only a crash is news there, or a margin that falls another way."""
+    if not all(len(cut) == 1 for cut in cut_sets(state.event)):
+        return
+    pairs = product(range(len(corners.u)), state.columns)
+    for row, column in islice((pair for pair in pairs if _is_news(job, state, corners, *pair)), _CORNERS_FOLLOWED):
+        if np.isnan(corners.values[row, column]):
+            _add_crossing(job, state, corners.u[row], is_series=True)
+        elif (fit := searched(job, column, corners.u[row], _FOLLOWING_STEPS)) is not None and _is_new(state, fit):
+            _add(job, state, fit)
+
+
+def _is_news(job: Job, state: LimitState, corners: Runs, row: int, column: int) -> bool:
+    value = corners.values[row, column]
+    if corners.gradients is not None and not np.isnan(value):
+        return _points_elsewhere(state, corners, row, column, _OTHER_BRANCH)
+    if value >= 0 or _shortfall(state, corners.u[row]) < _UNEXPLAINED or state.is_ring(column):
+        return False
+    return not _fall_along_known(job, state, corners, row, column) > _OTHER_BRANCH / 2
+
+
 def _check_known_branch(job: Job, state: LimitState, column: int, u: Floats, value: float, gradient: Floats) -> None:
     """A step matters here only if it brings the surface nearer than the known region has it."""
     own = [fit for fit in state.fits if fit.column == column and not fit.is_wall]
@@ -159,16 +186,19 @@ def _check_known_branch(job: Job, state: LimitState, column: int, u: Floats, val
 def _is_on_known_branch(job: Job, state: LimitState, probes: Runs, row: int, column: int) -> bool:
     """A probe along several axes lies far out, where mere skew can fail it. Then the margin still falls along a known
     direction about as fast as at its design point, and the lines will account for it."""
+    return job.dimension > MOST_AXES and 0.6 < _fall_along_known(job, state, probes, row, column) < 1.7
+
+
+def _fall_along_known(job: Job, state: LimitState, probes: Runs, row: int, column: int) -> float:
+    """How fast the margin falls at a probe towards the nearest known region, against the slope there; or NaN."""
     u, value = probes.u[row], probes.values[row, column]
     own = [fit for fit in state.fits if fit.column == column and not fit.is_wall]
-    if job.dimension <= MOST_AXES or not own or not np.isfinite(value):
-        return False
+    if not own or not np.isfinite(value):
+        return np.nan
     fit = min(own, key=lambda fit: fit.distance - fit.normal @ u)
     if probes.gradients is None:
-        fall = job.value(u - fit.normal)[column] - value
-    else:
-        fall = -probes.gradients[row, column] @ fit.normal
-    return bool(0.6 < fall / fit.slope < 1.7)
+        return float(job.value(u - fit.normal)[column] - value) / fit.slope
+    return float(-probes.gradients[row, column] @ fit.normal) / fit.slope
 
 
 def _leads(state: LimitState, probes: Runs) -> list[tuple[int, int]]:
@@ -190,15 +220,24 @@ def _is_lead(state: LimitState, probes: Runs, row: int, column: int) -> bool:
         start = state.at_origin[column]
         promised = min((start * (1 - fit.normal @ u / max(fit.distance, 0.5)) for fit in own), default=start)
         return bool(value < min(promised - 0.25 * start, 0.6 * start) and _shortfall(state, u) >= _UNEXPLAINED)
-    gradient = probes.gradients[row, column]
+    return _points_elsewhere(state, probes, row, column, SAME_DIRECTION)
+
+
+def _points_elsewhere(state: LimitState, probes: Runs, row: int, column: int, cosine: float) -> bool:
+    """Whether a probe's tangent plane is near enough to matter, and unlike those of its margin's known regions."""
+    assert probes.gradients is not None
+    u, value, gradient = probes.u[row], probes.values[row, column], probes.gradients[row, column]
     slope = np.linalg.norm(gradient)
-    if not 0 < slope < np.inf or (value - gradient @ u) / slope >= state.index + _MATTERS_PAST_INDEX:
+    if not 0 < slope < np.inf or not (value - gradient @ u) / slope < state.index + _MATTERS_PAST_INDEX:
         return False
-    return all(-gradient @ fit.normal < SAME_DIRECTION * slope for fit in own)
+    return all(
+        -gradient @ fit.normal < cosine * slope for fit in state.fits if fit.column == column and not fit.is_wall
+    )
 
 
 def _is_known(state: LimitState, fit: Fit) -> bool:
-    return any(old.column == fit.column and old.normal @ fit.normal >= SAME_DIRECTION for old in state.fits)
+    alike = (old for old in state.fits if old.column == fit.column and old.is_wall == fit.is_wall)
+    return any(old.normal @ fit.normal >= SAME_DIRECTION for old in alike)
 
 
 def _is_new(state: LimitState, fit: Fit) -> bool:
@@ -209,24 +248,29 @@ def _shortfall(state: LimitState, u: Floats) -> float:
     return min((region.distance - float(region.direction @ u) for region in state.regions), default=np.inf)
 
 
-def _add(state: LimitState, fit: Fit) -> None:
+def _add(job: Job, state: LimitState, fit: Fit) -> None:
     state.add(fit)
-    distinct = sum(not region.fits[0].is_facet for region in state.regions)
-    if distinct > _MOST_REGIONS or len(state.regions) > _MOST_WITH_FACETS:
+    is_crowded = sum(not region.fits[0].is_facet for region in state.regions) > _MOST_REGIONS
+    if is_crowded and not state.is_ring(fit.column) and is_round(job, state, fit.column):
+        state.rounded.add(fit.column)
+    if (is_crowded and not state.is_ring(fit.column)) or len(state.regions) > _MOST_WITH_FACETS:
         raise DeclinedError(f"there are more than {_MOST_REGIONS} failure regions")
 
 
-def _add_crossing(job: Job, state: LimitState, outer: Floats, is_series: bool) -> None:
+def _add_crossing(job: Job, state: LimitState, probe: Floats, is_series: bool) -> None:
     """A failure that no design point explains: the surface where the way to it crosses is a region of its own."""
     if not is_series:
         raise DeclinedError("the system also fails away from its design points")
-    inner = np.zeros(job.dimension)
-    for _ in range(5):
-        middle = (inner + outer) / 2
-        inner, outer = (inner, middle) if state.fails(job.value(middle)[None])[0] else (middle, outer)
+    width = float(np.linalg.norm(probe)) / 31
+    _, outer = bracket(job, lambda _, values: state.fails(values), np.zeros(job.dimension), probe, width)
     column = next(column for column in state.columns if not job.value(outer)[column] >= 0)
     plane = plane_at(job, column, outer, is_facet=True)
-    if plane is None or not 0 < plane.normal @ outer - plane.distance < 2 * np.linalg.norm(outer - inner):
-        _add(state, Fit(column, (inner + outer) / 2, 0.0, -unit(outer), is_wall=True))
-    elif _is_new(state, plane):
-        _add(state, plane)
+    if plane is None or not 0 < plane.normal @ outer - plane.distance < 2 * width:
+        plane = wall_before(job, column, partial(_is_unexplained, state), probe)
+    if _is_new(state, plane) or (plane.is_wall and plane.distance < state.index + _MATTERS_PAST_INDEX):
+        _add(job, state, plane)
+
+
+def _is_unexplained(state: LimitState, u: Floats, values: Floats) -> np.ndarray:
+    has_crashed = np.isnan(values[:, state.columns]).any(axis=1)
+    return state.fails(values) & (has_crashed | [_shortfall(state, point) > 0 for point in u])

@@ -18,6 +18,7 @@ _DEPTH = 4.0  # a line that is still safe this far behind its region's plane cou
 _PAST_TARGET = 2.5
 _RUNS_AT_ONCE = 64
 _FACETS_OF_A_RING = 3
+_FAR_BETTER = 5.0
 
 
 class DeclinedError(Exception):
@@ -34,6 +35,8 @@ class Runs:
 
     @classmethod
     def at(cls, job: Job, u: Floats) -> "Runs":
+        if not len(u):
+            return cls(u, np.empty((0, max(job.columns) + 1)), None)
         if job.gradient_cost:
             return cls(u, job.values(u), None)
         values, gradients = [], []
@@ -120,8 +123,14 @@ class LimitState:
             branches = [fit for fit in fits if fit.column == column]
             normals = np.array([fit.normal for fit in branches])
             gradients = None if runs.gradients is None else runs.gradients[:, column]
-            if gradients is None:
-                owners = np.argmax(runs.u @ normals.T - [fit.distance for fit in branches], axis=1)
+            if len(branches) == 1:
+                owners = np.zeros(len(runs.u))
+            elif gradients is None:
+                # That of the nearest plane, unless another branch foretold the margin far better.
+                nearest = np.argmax(runs.u @ normals.T - [fit.distance for fit in branches], axis=1)
+                misses = np.abs([fit.margins(runs.u) - runs.values[:, column] for fit in branches])
+                misses[nearest, np.arange(len(nearest))] /= _FAR_BETTER
+                owners = misses.argmin(axis=0)
             else:
                 owners = np.argmin(np.nan_to_num(gradients) @ normals.T, axis=1)
             is_ring = self.is_ring(column)

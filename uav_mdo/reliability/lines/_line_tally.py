@@ -16,7 +16,6 @@ USUAL_COV = 0.02
 _FEWEST_LINES, _FEWEST_IF_SLACK = 24, 6
 _ERROR_FLOOR, _FLOOR_WITH_FEW_LINES = 0.01, 0.15
 _SHARE_KEPT = 0.6
-_MOST_LINES = 1000
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class LineTally:
     state: LimitState
     batches: list[Batch] = field(default_factory=list)
     lines: int = 0
+    runs: int = 0
     turning: int = 0
     pf: float = 0.0
     error: float = inf
@@ -97,7 +97,7 @@ class LineTally:
             raise DeclinedError("the margin turns back along the lines")
         if self.is_done or self.job.options.samples is not None or self.lines < 4 * self.fewest:
             return
-        needed = self.counted * (min(self.cov, 10.0) / wanted_cov(self.job, self.pf)) ** 2
-        most = _MOST_LINES * (USUAL_COV / self.job.options.cov) ** (2 if self.fineness < 1 else 1)
-        if self.lines > most or needed > 8 * most:
+        more = self.counted * ((min(self.cov, 10.0) / wanted_cov(self.job, self.pf)) ** 2 - 1)
+        worth = 1000 + 2 / self.job.options.cov**2  # about half the runs that `auto` would take
+        if self.runs * (1 + more / self.lines) > worth * (1 + 8 * self.fewest / self.lines):  # early fits may yet learn
             raise DeclinedError("the lines differ too much from one another")

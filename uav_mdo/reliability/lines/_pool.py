@@ -10,7 +10,6 @@ from uav_mdo.reliability.lines._limit_state import LimitState, Region
 
 _BLOCKS = 4
 _DEFENSIVE = 0.15
-_FLATTEST_RATE = -0.2
 _BEFORE_PLANE = 5.0
 
 
@@ -99,10 +98,8 @@ def _cell_starts(state: LimitState, number: int, pool: Pool, directions: Floats)
 
 
 def _fitted_roots(region: Region, pool: Pool, end: float) -> tuple[Floats, Floats, Floats]:
-    c0, c1, c2, c3 = np.stack([fit.along(pool.feet, pool.direction) for fit in region.fits], axis=1)
-    t = np.full(c0.shape, min(region.distance, end))
-    for _ in range(6):
-        rates = np.minimum(c1 + t * (2 * c2 + 3 * t * c3), _FLATTEST_RATE)
-        t = np.clip(t - np.clip((c0 + t * (c1 + t * (c2 + t * c3))) / rates, -2.0, 2.0), -8.0, end)
-    deciding = (t.argmin(axis=0) if region.fails_on == "any" else t.argmax(axis=0), np.arange(t.shape[1]))
-    return t[deciding], rates[deciding], (2 * c2 + 6 * t * c3)[deciding]
+    start = min(region.distance, end)
+    found = np.stack([fit.crossings(pool.feet, pool.direction, start, end) for fit in region.fits], axis=1)
+    deciding = found[0].argmin(axis=0) if region.fails_on == "any" else found[0].argmax(axis=0)
+    roots, rates, bends = found[:, deciding, np.arange(len(deciding))]
+    return roots, rates, bends

@@ -1,5 +1,7 @@
 """Where the guard looks for other failure regions, and what it makes of a margin that steps down on the way there."""
 
+from itertools import product
+
 import numpy as np
 from scipy.special import ndtr
 
@@ -10,6 +12,8 @@ from uav_mdo.reliability.lines._limit_state import DeclinedError, LimitState
 
 MOST_AXES = 12
 _OBLIQUE_PAIRS, _OBLIQUE_REACH = 4, 1.15
+_ON_AXIS = 0.98  # a cosine
+_CORNER_PAIRS, _CORNER_REACH, _FEWEST_INPUTS_FOR_CORNERS = 4, 0.65, 5
 _SMALLEST_STEP = 0.25  # in slopes
 _NEGLIGIBLE = 0.02  # of pf
 
@@ -30,7 +34,33 @@ def first_probes(job: Job, radius: float, known: Floats | None) -> Floats:
         for _ in range(_OBLIQUE_PAIRS):
             apart = drawn[np.abs(drawn @ unit(axes).T).max(axis=1).argmin()]
             axes = np.vstack([axes, _OBLIQUE_REACH * apart])
+    axes = np.vstack([axes, _correlated_axes(job)])
     return radius * np.vstack([axes, -axes])
+
+
+def _correlated_axes(job: Job) -> Floats:
+    """Where inputs are correlated, the extreme of one lies between the axes of u."""
+    if job.to_physical is None:
+        return np.empty((0, job.dimension))
+    steps = 0.1 * np.eye(job.dimension)
+    rises = (job.to_physical(steps) - job.to_physical(-steps)).T
+    return unit(rises[np.abs(rises).max(axis=1) < _ON_AXIS * np.linalg.norm(rises, axis=1)])
+
+
+def corner_probes(job: Job, radius: float, known: Floats | None) -> Floats:
+    """Every input is well out at once, so that trouble shows which takes a few of them together.
+
+    Among few inputs the first probes do that already.
+    """
+    n = job.dimension
+    if n < _FEWEST_INPUTS_FOR_CORNERS:
+        return np.empty((0, n))
+    # The inputs take turns at the patterns of signs, so that as few as may be move together in every probe.
+    patterns = np.array([(1.0, *rest) for rest in product((1.0, -1.0), repeat=_CORNER_PAIRS - 1)])
+    patterns = patterns[np.argsort(patterns.prod(axis=1), kind="stable")]
+    signs = patterns[job.rng.permutation(n) % len(patterns)].T * job.rng.choice([-1.0, 1.0], n)
+    corners = _CORNER_REACH * radius * (signs if known is None else signs - np.outer(signs @ known, known))
+    return np.clip(np.vstack([corners, -corners]), -radius, radius)
 
 
 def further_probes(job: Job, radius: float, known: Floats) -> Floats:
@@ -68,7 +98,7 @@ def check_for_step(job: Job, state: LimitState, column: int, u: Floats, value: f
     behind = ndtr(-(value - gradient @ u) / slope)
     inner, outer = 0.0, 1.0
     before, after = start, value
-    for _ in range(4):
+    for halvings in range(1, 9):
         if ndtr(-inner * np.abs(u).max()) * behind < _NEGLIGIBLE * ndtr(-state.index):
             return
         middle = (inner + outer) / 2
@@ -77,6 +107,7 @@ def check_for_step(job: Job, state: LimitState, column: int, u: Floats, value: f
             inner, before = middle, here
         else:
             outer, after = middle, here
-    # A smooth margin that is steepest halfway spreads its extra fall along the way, where a step keeps it in one place.
-    if not before + (outer - inner) * fall - after < min(step / 4, _SMALLEST_STEP * slope):
-        raise DeclinedError("the margin steps down away from its design point")
+        # A smooth margin that is steepest halfway spreads its extra fall along the way. A step keeps it in one place.
+        if halvings >= 4 and before + (outer - inner) * fall - after < min(step / 4, _SMALLEST_STEP * slope):
+            return
+    raise DeclinedError("the margin steps down away from its design point")
