@@ -188,3 +188,21 @@ def test_a_study_passes_the_options_on(tmp_path, monkeypatch):
     assert limit["method"] == "frugal"
     assert 0.93 * ndtr(-3) < limit["pf"] < 0.995 * ndtr(-3)
     assert "verify_confidence" in refusal("check", study, "--set=verify_confidence=95")
+
+
+def test_a_slack_limit_with_no_design_point_is_not_searched_at_length():
+    model = bar_model("(100 + 10 * u + v**2) / area")
+    model.add_subsystem("gap", om.ExecComp("gap = 3 - a - b", do_coloring=False), promotes=["*"])
+    random = {"u": STANDARD, "v": STANDARD, "a": um.Uniform(0, 1), "b": um.Uniform(0, 1)}
+    limits = [um.Limit("stress", upper=50, beta=3), um.Limit("gap", lower=0, beta=3)]
+    gap = solved(om.Problem(model, um.SORADriver(random=random, limits=limits), reports=False).setup()).limits["gap"]
+    assert gap.converged
+    assert gap.pf <= gap.interval[1] < 1e-4
+    assert gap.calls < 70
+
+
+@pytest.mark.slow
+def test_only_the_method_that_will_run_is_announced(caplog):
+    with caplog.at_level(logging.INFO, logger="uav_mdo"):
+        solved(bar("(100 + 10 * u + 3 * v**2) / (1 + exp(40 * (u - 3.6))) / area", verify_cov=0.1))
+    assert caplog.text.count("design by 'frugal'") == 1 < caplog.text.count("design by 'auto'")

@@ -20,6 +20,7 @@ from uav_mdo.reliability import Probability, TargetPoint, find_target_point, ind
 _RAYS = 128
 _WORTH_HOLDING = 1.5  # in beta, past the target
 _MOST_BULGES = 2  # searches that find nothing new, after which a mere crossing of the surface earns none
+_WORTH_A_GAIN = 0.05  # in beta: a shorter move ends within the noise whatever its gain
 _SAME_REGION = 0.9  # a cosine
 # A check by lines is cheap, so at first a smaller error is worth a correction: in standard errors, round by round.
 _TRIGGERS = (2.0, 2.5, 3.0)
@@ -115,6 +116,8 @@ class Corrector:
                 sampled_beta, 1
             ):
                 gain = (sampled_beta - beta_before) / (reached - reached_before)
+        elif is_plain and check.by_lines and check.active and abs(shortfall) > _WORTH_A_GAIN:
+            gain = self._tilter.gain(check) or gain
         if not regions:  # the next cycles may yet find that a region is no more than a bulge
             self._earlier[target] = (reached, sampled_beta, gain)
         if gain < 0.05 and abs(shortfall) > 0.1:

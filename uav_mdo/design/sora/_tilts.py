@@ -48,25 +48,36 @@ class Tilter:
         scale = loop.model.box.scale(loop.design)
         if len(self._taken) >= _MOST_TILTS or not checks or not (free := self._free_moves(scale)).size:
             return {}
-        of_host = loop.model.gradients(loop.design)[2]
         changes, force, noise = {}, np.zeros(scale.size), 0.0
         for check in checks:
             price = sum(
                 step.balance.multipliers[k] for k, row in loop.shifted.rows_of(check.target).items() if row.points
             )
-            if not price or (true := _true_gradient(check, of_host)) is None:
-                continue
-            by_form = check.target.rows()[0].gradient(of_host, {})
-            gain = float((true[0] * scale) @ (by_form * scale) / np.sum((by_form * scale) ** 2))
-            if 0.3 < gain < 3:
-                changes[check.target] = Tilt(gain, true[0] / gain - by_form - _slopes(check.target))
+            if price and (found := self._whole_tilt(check)) is not None:
+                tilt, errors = found
+                changes[check.target] = Tilt(tilt.gain, tilt.slopes - _slopes(check.target))
                 force += price * (changes[check.target].slopes * scale) @ free @ free.T
-                noise += price**2 * float(np.sum((true[1] / gain * scale) ** 2 @ free**2))
+                noise += price**2 * float(np.sum((errors * scale) ** 2 @ free**2))
         least = max(_UNBALANCED * np.linalg.norm(step.at.gradient * scale), 2 * np.sqrt(noise))
         if np.linalg.norm(force) <= least or not (share := self._share(force, scale)):
             return {}
         self._taken.append(_Taken(loop.design, force / scale, share))
         return {target: Tilt(c.gain, _slopes(target) + share * c.slopes) for target, c in changes.items()}
+
+    def gain(self, check: TargetCheck) -> float | None:
+        """How fast the true index moves with FORM's, if the lines can tell."""
+        found = self._whole_tilt(check)
+        return None if found is None else found[0].gain
+
+    def _whole_tilt(self, check: TargetCheck) -> tuple[Tilt, Floats] | None:
+        """From FORM's gradient to the true one, and the standard errors of its slopes."""
+        model, design = self._loop.model, self._loop.design
+        of_host, scale = model.gradients(design)[2], model.box.scale(design)
+        if (true := _true_gradient(check, of_host)) is None:
+            return None
+        by_form = check.target.rows()[0].gradient(of_host, {})
+        gain = float((true[0] * scale) @ (by_form * scale) / (np.sum((by_form * scale) ** 2) or np.inf))
+        return (Tilt(gain, true[0] / gain - by_form), true[1] / gain) if 0.3 < gain < 3 else None
 
     def _free_moves(self, scale: Floats) -> Floats:
         """Orthonormal columns that span the moves which keep every active row and bound. A vertex has none."""

@@ -22,6 +22,7 @@ _log = logging.getLogger(__name__)
 _FAR = 2.5  # in beta
 _ALIKE = 1.0  # the distance between design points
 _JOINT_CALLS = 20_000
+_FAR_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,6 @@ class Verifier:
             evaluator = self._eased(checks)
             if evaluator.dimension:
                 method = self._sampling.method.for_model(evaluator)
-                self._announce(checks, method.name)
                 sample = self._by_lines if method.name == "frugal" else self._one_by_one
                 checks[:] = sample(evaluator, checks, method, seed_of, joint_seed)
         self._last = {check.target: check for checks in groups.values() for check in checks}
@@ -114,6 +114,7 @@ class Verifier:
         asked = [check for check in checks if check.target not in unsuited]
         before, answers = evaluator.calls, dict(unsuited)
         if asked:
+            self._announce(asked, "frugal")
             found = estimate_by_lines(
                 evaluator,
                 [Question(_event(c), _places(c.target), _enough_below(c), last[c.target].lines) for c in asked],
@@ -128,7 +129,6 @@ class Verifier:
         declined = [check for check in checks if check.sampled is None]
         if not declined:
             return checks
-        self._announce(declined, "auto")
         by_auto = {c.target: c for c in self._one_by_one(evaluator, declined, Method.after_frugal(), seeds, joint_seed)}
         return [_with_reason(by_auto[check.target]) if check.target in by_auto else check for check in checks]
 
@@ -140,6 +140,7 @@ class Verifier:
         seeds: dict[Target, np.random.SeedSequence],
         joint_seed: np.random.SeedSequence,
     ) -> list[TargetCheck]:
+        self._announce(checks, method.name)
         checks = [_searched(check) for check in checks]
         done = self._clear_slack_ones(evaluator, checks, method, joint_seed) if method.name == "auto" else {}
         for alike in _alike_entries(checks) if method.name == "auto" else ():
@@ -223,10 +224,30 @@ def _duration(seconds: float) -> str:
 
 
 def _searched(check: TargetCheck) -> TargetCheck:
-    before = check.target.evaluator.calls
-    # Lines spend so few runs that an exact search by differences would cost more than the whole check.
-    is_rough = bool(check.lines and check.sampled and check.target.evaluator.gradient_cost)
-    return replace(with_searched_index(check, is_rough), calls=check.calls + check.target.evaluator.calls - before)
+    """Lines spend so few runs that an exact search by differences would cost more than the whole check. So would a
+    long one for a limit that they found to be far off, which often has no design point at all."""
+    evaluator, sampled = check.target.evaluator, check.sampled if check.lines else None
+    before, unlimited = evaluator.calls, evaluator.function.call_limit
+    is_far = sampled is not None and sampled.converged and not sampled.pf and _falls_steadily(check.target)
+    if is_far:
+        evaluator.function.call_limit = before + _FAR_STEPS * (evaluator.gradient_cost + 2) * len(_places(check.target))
+    try:
+        found = with_searched_index(check, sampled is not None and (is_far or evaluator.gradient_cost > 0))
+    finally:
+        evaluator.function.call_limit = unlimited
+    if is_far and not found.form_is_searched and found.form_beta > check.form_beta:
+        found = check
+    return replace(found, calls=check.calls + evaluator.calls - before)
+
+
+def _falls_steadily(target: Target) -> bool:
+    """On the way to each target point, at least as fast as at its gentler end. Across a pole a margin does not."""
+    evaluator, origin = target.evaluator, np.zeros(target.evaluator.dimension)
+    return all(
+        evaluator.value(u)[column] - evaluator.value(origin)[column]
+        <= 0.9 * min(max(evaluator.gradient(end)[column] @ u for end in (origin, u)), 0.0)
+        for column, u in _places(target)
+    )
 
 
 def _alike_entries(checks: list[TargetCheck]) -> list[list[TargetCheck]]:
