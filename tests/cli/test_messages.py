@@ -5,13 +5,16 @@ import io
 from contextlib import redirect_stderr, redirect_stdout
 from unittest import mock
 
+import openmdao.api as om
 import pytest
+from openmdao.utils.om_warnings import warn_deprecation
 
 from tests.cli.shell import refusal, uav_mdo, write_study
 from uav_mdo._errors import nearest_hint
 from uav_mdo.cli import main
 from uav_mdo.report.terminal._summary import _cost_of_reliability
 from uav_mdo.study import shipped_studies
+from uav_mdo.study._notices import notices
 
 
 def quadrotor(old, new):
@@ -105,3 +108,10 @@ def test_rounding_is_no_cost_of_reliability():
         "limits": 1,
     }
     assert _cost_of_reliability(results).startswith("Reliability costs nothing")
+
+
+def test_openmdao_s_deprecations_are_not_the_user_s_concern():
+    with notices() as kept:
+        om.issue_warning("the mesh is coarse")
+        warn_deprecation("a plugin uses an old name")
+    assert kept == ["the mesh is coarse"]

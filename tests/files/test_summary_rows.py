@@ -221,3 +221,29 @@ def test_repeated_readings_are_not_each_other_s_quartiles():
 def test_a_value_far_from_the_others_is_named(mark):
     column = read(numbered([*VALUES[:7], mark, *VALUES[7:]]))
     assert (column.values.size, f"are kept: line 9 ({mark})" in column.notices[0]) == (41, True)
+
+
+def test_a_total_that_takes_in_the_mean_above_it():
+    mean = round(FEW.mean(), 2)
+    assert read([*numbered(FEW), f"Snitt,{mean}", f"Totalt,{FEW.sum() + mean:.2f}"]).values.tolist() == FEW.tolist()
+
+
+def test_a_damaged_measurement_is_blamed_and_not_the_mean():
+    with pytest.raises(InputError, match="line 2: 'about 500' is not a number"):
+        read([*numbered(["about 500", *FEW]), f"Mean,{np.mean([500, *FEW]):.2f}"])
+
+
+def test_the_first_of_a_new_series_is_kept_but_a_percentile_is_not():
+    lines = numbered(VALUES, LABELS["codes"])
+    assert read([*lines, "R-01,488.8"]).values.size == 41
+    with pytest.raises(InputError, match="line 42: the row 'P10' is not a measurement"):
+        read([*lines, "P10,481.1"])
+
+
+@pytest.mark.parametrize(
+    ("labels", "last"), [("Eva Eva Eva Tom Tom Li Li Jo", 488.8), ("Eva Tom Eva Jo Eva Tom Tom Li", np.median(FEW[:7]))]
+)
+def test_a_name_among_small_batches_does_not_make_its_row_a_summary(labels, last):
+    values = [*FEW[:7], last]
+    column = read([f"{label},{value}" for label, value in zip(labels.split(), values, strict=True)])
+    assert column.values.tolist() == values

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -11,7 +11,9 @@ import numpy as np
 from uav_mdo._arrays import Floats
 
 _FEWEST = 3  # cells that make a pattern
-_ODD_LABEL, _ODD_CELLS = 2e-4, 0.05  # how often a measurement is taken to stand apart like this
+# How often a measurement is taken to stand apart: by a label among numbered rows, among rows of one name, or otherwise.
+_ODD_NUMBER, _ODD_NAME, _ODD_CELLS = 2e-4, 5e-3, 0.05
+_SMALL_BATCH = 5
 _LONGEST_LIST = 5  # of summaries that no label marks, or that are numbered like P5, P50, P95
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*|(?<![^\0])[IVX]+(?![^\0])")
 _LETTERS = re.compile(r"[^\W\d_]|[\u2205\u2300]")
@@ -46,7 +48,7 @@ class Shape:
     def of(cls, labels: Sequence[Sequence[str]], others: Sequence[Sequence[str]], lines: Sequence[int]) -> "Shape":
         """`labels` and `others` are columns: those that may name a row, the likeliest first, and the rest."""
         has_odd_cell, has_odd_label, is_numbered, is_named, is_stray, says_summary = np.zeros((6, len(lines)), bool)
-        layouts = []
+        layouts, of_label = [], _ODD_NUMBER
         for place, written in enumerate([*sorted(labels, key=lambda cells: not _is_identifier(cells)), *others]):
             column, heads = _without_heads(written)
             is_odd, has_numbers = _odd_cells(column)
@@ -58,18 +60,25 @@ class Shape:
                 is_named |= _are_names(column) & (is_odd | (not has_numbers))
                 is_stray |= is_odd & (is_named | is_counted)
                 is_stray[is_stray] = ~_extend_a_code(column, is_odd, is_stray) if has_numbers else True
+                if not has_numbers and (batches := len(set(np.array(column)[~is_odd]))) and not is_named[~is_odd].any():
+                    of_label = _ODD_NAME if batches == 1 else _ODD_CELLS
+                    is_stray &= np.count_nonzero(~is_odd) >= _SMALL_BATCH * batches  # or it may be a batch of one
                 has_odd_cell[heads] |= np.array([_is_word(written[row]) for row in np.flatnonzero(heads)], bool)
-                layouts += [heads, ~_are_names(column)]
+                layouts += [heads, ~_are_names(column), _are_alone(column)]
             elif place < len(labels):  # this may be a column of data, in which a blank says little
                 has_odd_label |= is_odd & np.array([cell[:1].isalpha() for cell in column])
             if place < len(labels):
                 says_summary |= _say_summary(written, is_odd)
         after_gap = np.diff(lines, prepend=lines[0]) > 1
-        odds = np.where(has_odd_label, _ODD_LABEL, np.where(has_odd_cell, _ODD_CELLS, 1.0))
+        odds = np.where(has_odd_label, of_label, np.where(has_odd_cell, _ODD_CELLS, 1.0))
         after_gap &= after_gap.mean() < 0.4
         is_numbered &= ~has_odd_label
         layouts = [rows & ~is_numbered for rows in (has_odd_label, has_odd_cell, *layouts, *_by_gaps(after_gap))]
         return cls(odds, has_odd_label, is_numbered, after_gap, is_named, is_stray, says_summary, layouts)
+
+    def doubted(self, share: float = _ODD_CELLS) -> "Shape":
+        """As it is if this `share` of the measurements have odd labels too."""
+        return replace(self, odds=np.maximum(self.odds, share))
 
 
 def _by_gaps(after_gap: np.ndarray) -> list[np.ndarray]:
@@ -89,7 +98,11 @@ def _without_heads(column: Sequence[str]) -> tuple[Sequence[str], np.ndarray]:
     """A batch may be named on its first row alone, as by a merged cell. That does not set the row apart."""
     if len(column) < _FEWEST or not column[0] or column[1] or _FEWEST * column.count("") < len(column):
         return column, np.zeros(len(column), bool)
-    heads = [bool(cell and not below) for cell, below in pairwise([*column, "end"])]
+    first = _NUMBER.sub("9", column[0])
+    heads = [
+        bool(cell) and (not below or (not above and "9" in first and _NUMBER.sub("9", cell) == first))
+        for above, cell, below in zip(["", *column[:-1]], column, [*column[1:], "end"], strict=True)
+    ]
     return ["" if is_head else cell for cell, is_head in zip(column, heads, strict=True)], np.array(heads)
 
 
@@ -102,10 +115,20 @@ def _are_names(column: Sequence[str]) -> np.ndarray:
     return np.array([cell in names for cell in column])
 
 
+def _are_alone(column: Sequence[str]) -> np.ndarray:
+    changes = np.array([True, *(above != below for above, below in pairwise(column)), True])
+    return changes[:-1] & changes[1:]
+
+
 def _extend_a_code(column: Sequence[str], is_odd: np.ndarray, asked: np.ndarray) -> np.ndarray:
-    """Which of the `asked` labels are a usual one with more after it, like 7b or "S12 retest". 95 % is none."""
+    """Which of the `asked` labels are a usual one with more after it, like 7b or "S12 retest".
+
+    R1 after S12 starts a new series. 95 % and the percentile P5 do not.
+    """
     stems = {re.split(r"\d", column[row])[0] for row in np.flatnonzero(~is_odd)[:1000].tolist()}
     found = [re.match(r"(\D*)\d+(?![\d.,]*\s*[%s\u03c3]\W?)", column[row]) for row in np.flatnonzero(asked).tolist()]
+    if any(stems):
+        stems |= {match[1] for match in found if match and re.fullmatch(r"[A-OR-Z][A-Z]?[-_ ]?", match[1])}
     return np.array([match is not None and match[1] in stems for match in found], bool)
 
 
@@ -130,7 +153,7 @@ def _odd_cells(column: Sequence[str]) -> tuple[np.ndarray, bool]:
     commonest, count = counts.most_common(1)[0]
     if "9" in commonest and count >= max(_FEWEST, 0.8 * len(column)):  # beside S1 to S40, Q1 is a quartile
         return np.array(lettered) != commonest, True
-    in_runs = {text for text, below in pairwise(lettered) if text == below and counts[text] >= _FEWEST}
+    in_runs = {text for text, below in pairwise(lettered) if text == below}
     forms = {text: re.sub(r"[^\W\d_]+", lambda word: "l" if len(word[0]) == 1 else "a", text) for text in counts}
     of_forms = Counter(map(forms.__getitem__, lettered))  # Mean (n=40) is a (l=9)
     have_digits = sum(count for text, count in counts.items() if "9" in text) >= 0.8 * len(column) > _FEWEST
@@ -140,9 +163,8 @@ def _odd_cells(column: Sequence[str]) -> tuple[np.ndarray, bool]:
             return _unlike([forms[text] for text in lettered], usual), True
     if have_digits:  # serial numbers
         return np.array(["9" not in text for text in lettered]), True
-    repeated = {text for text, count in counts.items() if count >= _FEWEST}
-    for usual, least in ((in_runs, enough), (repeated, len(column) / 2)):
-        if sum(counts[text] for text in usual) >= max(enough, least):
+    for usual in (in_runs, {text for text, count in counts.items() if count >= _FEWEST}):
+        if sum(counts[text] for text in usual) >= max(enough, len(column) / 2):
             return np.array([text not in usual for text in lettered]), False
     usual = {"l"} if of_forms["l"] >= max(enough, len(column) / 2) else set(of_forms) - {""}
     return np.array([forms[text] not in usual for text in lettered]), False

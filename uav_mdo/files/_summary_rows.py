@@ -24,7 +24,7 @@ _BEYOND_CHANCE = 1e-3
 _IN_DOUBT = 0.03
 _IN_DOUBT_IF_NAMED = 0.25  # tables with labels have a lone mean far more often than bare columns do
 _PLAIN = ("mean", "standard deviation", "minimum", "maximum", "count")
-_UNEXPLAINED = 100.0
+_UNEXPLAINED, _WEAK = 100.0, 20.0  # what counts against a block, for each such row
 _AFTER_GAP = 5e-3  # how often measurements are taken to stand apart like this
 
 
@@ -84,7 +84,9 @@ class _Search:
             name, by_chance = self.match(row, samples, list(names.values()))
             odds = self.shape.odds[row]
             if name:
-                chance *= by_chance * odds
+                # A measurement beside true summaries must not be drawn in by matching one of the many rare statistics.
+                is_weak = rows.size > 1 and name not in _PLAIN and not self.is_far(row, samples)
+                chance *= by_chance * odds * (_WEAK if is_weak else 1)
             else:  # each row that it does not explain counts against the block
                 chance *= 0.5 if self.is_far(row, samples) else 2 if self.shape.has_odd_label[row] else _UNEXPLAINED
             names[row] = name
@@ -130,12 +132,16 @@ class _Search:
             for part, edge in ((rows[:above], above), (rows[rows.size - below :], rows.size - below)):
                 if part.size:
                     found = self.block(part, samples, is_apart=bool(self.shape.after_gap[rows[edge]]))
-                    chance, names = chance * found[0], {**names, **found[1]}
+                    rides_along = above and below and found[0] > _BEYOND_CHANCE  # on the evidence of the other end
+                    chance, names = math.inf if rides_along else chance * found[0], {**names, **found[1]}
             best = (chance, names) if chance < best[0] else best
         return best
 
-    def batches(self, is_marked: np.ndarray, side: int) -> tuple[float, dict[int, str]]:
-        """The marked runs as summaries of the batch before (-1) or after (1) each. Most must hold one statistic."""
+    def batches(self, is_marked: np.ndarray, side: int) -> tuple[float, dict[int, str], list[int]]:
+        """The marked runs as summaries of the batch before (-1) or after (1) each. Most must hold one statistic.
+
+        The list is of the rows in the other marked runs.
+        """
         edges = np.flatnonzero(np.diff(is_marked)) + 1
         runs = np.split(np.arange(is_marked.size), edges) if edges.size < _MANY else []
         found: list[tuple[float, dict[int, str]]] = []
@@ -146,11 +152,12 @@ class _Search:
                 holding.update(name for name in found[-1][1].values() if name and found[-1][0] < math.inf)
         name, count = max(holding.items(), key=lambda item: (item[1], share_of(item[0])), default=("", 0))
         if count < 2 or 2 * count <= len(found):
-            return math.inf, {}
+            return math.inf, {}, []
         chance = _UNEXPLAINED ** min(len(found) - count, 9) / share_of(name)  # which statistic it is counts once
         held = [each for each in found if name in each[1].values() and each[0] < math.inf]
         names = {row: name for _, names in held for row, name in names.items()}
-        return math.prod(each[0] * share_of(name) for each in held) * chance, names
+        others = [row for _, block in found for row in block if row not in names]
+        return math.prod(each[0] * share_of(name) for each in held) * chance, names, others
 
     def subtotals(self, rows: np.ndarray) -> Iterator[tuple[bool, dict[int, str]]]:
         """The runs of oddly labelled rows that sum up the group beside them, and whether each is at an end."""
@@ -167,21 +174,28 @@ class _Search:
 
 def find_summaries(values: Floats, shown: Sequence[Sequence[str]], shape: Shape) -> Findings:
     """`values` has a row for each column of the table, with NaN for no number; `shown` has them as written."""
-    search, found = _Search(values, shown, shape), Findings()
+    search, found = _Search(values, shown, shape.doubted()), Findings()
     rows = np.arange(values.shape[1])
     with np.errstate(all="ignore"):
         layouts = {marks.tobytes(): marks for marks in shape.layouts}.values()
-        chance, names = min((search.batches(*each) for each in product(layouts, (-1, 1))), key=lambda each: each[0])
+        chance, names, others = min(
+            (search.batches(*each) for each in product(layouts, (-1, 1))), key=lambda each: each[0]
+        )
         if chance < _IN_DOUBT:
             found.summaries |= names
+            found.unexplained |= dict.fromkeys(others, "")
         elif chance < _IN_DOUBT_IF_NAMED:
             found.doubtful |= {row: name for row, name in names.items() if name}
+        amid = _odd_amid(shape, np.delete(rows, list(found.summaries)))
+        search.shape = shape.doubted(min(4 * amid.size / rows.size, 1)) if amid.size else shape
         subtotals = list(search.subtotals(rows))
         between = {row: name for at_end, names in subtotals if not at_end for row, name in names.items()}
         found.summaries = between | found.summaries
         chance, names = search.ends(np.delete(rows, list(found.summaries)))
         if chance < _BEYOND_CHANCE:
             found.summaries |= names
+            chance, names = search.ends(np.delete(rows, list(found.summaries)))  # a total may take in the mean above it
+            found.summaries |= names if chance < _BEYOND_CHANCE and shape.has_odd_label[list(names)].all() else {}
         else:
             found.summaries |= {row: name for _, names in subtotals for row, name in names.items()}
             _settle_doubt(shape, chance, names, found)
@@ -191,6 +205,13 @@ def find_summaries(values: Floats, shown: Sequence[Sequence[str]], shape: Shape)
     found.doubtful = {row: name for row, name in found.doubtful.items() if row not in found.summaries}
     found.unexplained = {row: name for row, name in found.unexplained.items() if row not in found.summaries}
     return found
+
+
+def _odd_amid(shape: Shape, rows: np.ndarray) -> np.ndarray:
+    """The oddly labelled rows that have usual ones on both sides."""
+    usual = np.flatnonzero(~shape.has_odd_label[rows])
+    inner = rows[usual[0] : usual[-1]] if usual.size else rows[:0]
+    return inner[shape.has_odd_label[inner]]
 
 
 def _settle_doubt(shape: Shape, chance: float, names: dict[int, str], found: Findings) -> None:
@@ -211,9 +232,9 @@ def _judge_the_rest(search: _Search, rows: np.ndarray, found: Findings) -> None:
     if search.shape.is_numbered.any() and search.has_far_end(rows):  # the numbering may have run on
         chance, names = search.ends(rows, even_numbered=True)
         found.unexplained |= {row: name for row, name in names.items() if name and chance < _BEYOND_CHANCE}
-    has_pattern = np.count_nonzero(np.diff(np.flatnonzero(~is_odd[rows])) > 1) == 0  # no odd label amid the data
-    if not has_pattern and (shape.is_numbered.any() or found.summaries):
-        found.doubtful = dict.fromkeys(rows[is_odd[rows]].tolist(), "") | found.doubtful
+    amid = _odd_amid(shape, rows)
+    is_regular = shape.is_numbered.any() and np.count_nonzero(~is_odd[rows]) > 2 * amid.size
+    found.doubtful = dict.fromkeys(amid.tolist() if is_regular else (), "") | found.doubtful
     for side in (rows, rows[::-1]):
         odd, run = next(groupby(side[:_LONGEST_BLOCK], is_odd.__getitem__))
         end = list(map(int, run))[: None if odd else 1]
@@ -223,8 +244,8 @@ def _judge_the_rest(search: _Search, rows: np.ndarray, found: Findings) -> None:
             for row in end:
                 name = search.match(row, samples)[0]
                 is_far = search.is_far(row, samples) and np.isfinite(search.values[0, row])
-                is_stray = shape.is_stray[row] and (has_pattern or found.summaries or not shape.is_named[row])
+                is_stray = shape.is_stray[row] and not (amid.size and shape.is_named[row])
                 if is_stray or (is_far and (odd or name or shape.is_named[row])):
                     found.unexplained[row] = name
-                elif odd or (is_far and not shape.is_numbered[row]):
+                elif (odd and (is_regular or not amid.size)) or (is_far and not shape.is_numbered[row]):
                     found.doubtful.setdefault(row, name)

@@ -203,6 +203,8 @@ class Table:
         shape = Shape.of(labels, list(others.values()), self.lines)
         found = find_summaries(np.array(values), shown, shape)
 
+        if len(indices) == 1 and not np.isfinite(values[0][~shape.has_odd_label]).all():
+            return found.summaries, []  # a measurement is no number, which is refused when they are read
         for row, name in sorted(found.unexplained.items()):
             label = " ".join(cells[row] for cells in labels).strip() or self.texts(indices[0])[row]
             cause = f"it holds the {name} of the others" if name else "it is unlike the others"

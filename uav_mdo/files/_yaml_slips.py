@@ -28,6 +28,8 @@ def slip_behind(error: MarkedYAMLError, text: str) -> tuple[int, str]:
     found = written[mark.line][mark.column : mark.column + 1]
     if written[mark.line].lstrip(" ").startswith("\t"):
         return mark.line, "indent with spaces, not tabs"
+    if lines[mark.line].startswith("```"):
+        return mark.line, "remove the lines of backticks round the study"
     if "double-quoted" in context and "escape" in problem:
         return mark.line, BACKSLASH
     if "quoted scalar" in context and "end of stream" in problem:

@@ -11,6 +11,8 @@ from uav_mdo.study.schema._source import Source
 
 
 def _whole(value: Any) -> Any:
+    if isinstance(value, str) and value.isdecimal() and len(value) < 19:
+        return int(value)
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -18,7 +20,7 @@ def _whole(value: Any) -> Any:
 Amount = Annotated[Any, WithJsonSchema({"type": ["number", "string", "array", "object"], "examples": ["2 kg", 0.5]})]
 Number = Annotated[float, BeforeValidator(read_number), WithJsonSchema({"type": ["number", "string"]})]
 Count = Annotated[int, Field(ge=1, le=10**9), BeforeValidator(_whole)]
-Seed = Annotated[int, Field(ge=0)]
+Seed = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
 Units = Annotated[str, BeforeValidator(lambda units: "1" if units == 1 else units)]
 Indices = Annotated[list[int], Field(min_length=1), BeforeValidator(lambda one: [one] if type(one) is int else one)]
 
