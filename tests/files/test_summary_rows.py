@@ -104,7 +104,10 @@ def test_a_lone_mean_under_bare_values_is_left_out():
     assert (column.values.tolist(), "line 42 (the mean)" in column.notices[0]) == (VALUES.tolist(), True)
 
 
-@pytest.mark.parametrize("row", ["Mittelwert (alt),488.8", "Mediana,488.8", "Toleranz,25", f"pienin,{FEW.min()}"])
+@pytest.mark.parametrize(
+    "row",
+    ["Mittelwert (alt),488.8", "Mediana,488.8", "Toleranz,25", f"pienin,{FEW.min()}", "Mean + ks,540\nMean - ks,460"],
+)
 def test_other_summaries_among_free_names_are_refused(row):
     with pytest.raises(InputError, match=r"line 10: .* is not a measurement"):
         read([*NAMED, row])

@@ -138,7 +138,10 @@ def _say_summary(column: Sequence[str], is_odd: np.ndarray) -> np.ndarray:
     rows = {*np.flatnonzero(is_odd).tolist(), *range(len(column))[:8], *range(len(column))[-8:]}
     words = {row: found[0].casefold() for row in rows if (found := _SUMMARY_WORD.match(column[row]))}
     counts = Counter(words.values())
-    says[[row for row, word in words.items() if is_odd[row] or counts[word] == 1]] = True
+    rare = {word for word, count in counts.items() if count <= max(1, min(3, len(column) / 3))}
+    says[[row for row, word in words.items() if is_odd[row] or (word in rare and column.count(column[row]) == 1)]] = (
+        True
+    )
     return says
 
 

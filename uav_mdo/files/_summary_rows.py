@@ -84,9 +84,7 @@ class _Search:
             name, by_chance = self.match(row, samples, list(names.values()))
             odds = self.shape.odds[row]
             if name:
-                # A measurement beside true summaries must not be drawn in by matching one of the many rare statistics.
-                is_weak = rows.size > 1 and name not in _PLAIN and not self.is_far(row, samples)
-                chance *= by_chance * odds * (_WEAK if is_weak else 1)
+                chance *= by_chance * odds
             else:  # each row that it does not explain counts against the block
                 chance *= 0.5 if self.is_far(row, samples) else 2 if self.shape.has_odd_label[row] else _UNEXPLAINED
             names[row] = name
@@ -95,6 +93,8 @@ class _Search:
             not names[row] and self._is_ordinary(row, samples[0]) for row in names
         ):
             return math.inf, names  # readings that repeat earlier ones equal their minimum or median by themselves
+        if any(name in _PLAIN for name in names.values()):  # they must not draw in a measurement by a rare statistic
+            chance *= _WEAK ** sum(names[row] not in _PLAIN and not self.is_far(row, samples) for row in held)
         if 2 * len(held) < len(names):
             chance *= _UNEXPLAINED
         if len(held) == len(samples) == 1 and not is_apart and self._is_ordinary(held[0], samples[0]):
