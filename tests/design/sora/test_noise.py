@@ -47,6 +47,17 @@ def test_noisy_optimum_that_no_constraint_holds(name, partials):
     assert (solution.status, bowl(**solution.design)[0]) == ("optimal", pytest.approx(2 * (5**0.5 + 3**0.5), rel=1e-3))
 
 
+def test_small_slopes_beside_a_free_optimum_are_no_kink():
+    def cup(a, b, load):
+        return 1 + (a - 2) ** 2 + 3 * (b - 1) ** 2 + 0.3 * a * b, 10 - load * a - b
+
+    design, load = {"a": (-5, 5, 0.6), "b": (-5, 5, 3.7)}, {"load": um.Normal(1, 0.1)}
+    solution = designed(cup, design, load, spoil=hashed(1e-7), partials=None)
+    least = cup(*np.linalg.solve([[2, 0.3], [0.3, 6]], [4, 6]), 1)[0]
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(least, rel=1e-5))
+    assert solution.calls < 300
+
+
 def test_noise_that_swamps_the_slopes_is_no_optimum():
     solution = designed(bowl, {"x": (0.1, 9, 6), "y": (0.1, 9, 0.7)}, spoil=hashed(0.01), partials=None)
     assert solution.status == "not_converged"

@@ -41,7 +41,7 @@ class DesignStep:
         self._problem, self._box, self._curvature, self._tolerance = problem, box, curvature, tolerance
         self._looser = max(1.0, tolerance / BALANCED)  # the user's tolerance loosens every test alike
         self._visited: list[Linearized] = []
-        self._rough = self._steepest = 0.0
+        self._rough = 0.0
         self._met_kink, self._bundle_runs = curvature.is_kinked, _BUNDLE_RUNS
 
     def with_no_kinks(self) -> "DesignStep":
@@ -60,7 +60,7 @@ class DesignStep:
         here = self._first_that_runs(start)
         if here is None:
             return None
-        self._steepest = self._box.steepness(here)
+        self._curvature.steepest = max(self._curvature.steepest, self._box.steepness(here))
         if not here.gradient.any():  # a saddle or a summit looks like an optimum
             here = min(here, self._nearby(here), key=lambda point: point.objective)
         if restore_first and not self._met_kink:
@@ -175,8 +175,8 @@ class DesignStep:
         return Step("optimal", found.at, found.balance, self._tolerances(found.at), found.branches)
 
     def _note(self, point: Linearized) -> None:
-        self._steepest = max(self._steepest, self._box.steepness(point))
-        self._met_kink |= bool(self._bundle_runs) and has_kink(point, self._visited[-6:], self._box, self._steepest)
+        steepest = self._curvature.steepest = max(self._curvature.steepest, self._box.steepness(point))
+        self._met_kink |= bool(self._bundle_runs) and has_kink(point, self._visited[-6:], self._box, steepest)
         self._visited.append(point)
 
     def _best_after(self, run: SLSQPRun) -> Linearized:

@@ -66,6 +66,7 @@ class Curvature:
     def __init__(self) -> None:
         self._hessian: Floats | None = None
         self.is_kinked = False  # the last step ended on a kink
+        self.steepest = 0.0  # the objective's largest slope: beside a free optimum, any change in it looks like a kink
 
     def forget(self) -> None:
         self._hessian = None
