@@ -111,3 +111,8 @@ def test_check_shows_a_discrete_input_and_offers_its_name():
         str.split, uav_mdo("check", study("inputs: {w: 1, blades: 3}")).out.split("\n")
     )
     assert "did you mean 'blades'" in refusal("check", study("inputs: {w: 1, blade: 3}"))
+
+
+def test_equal_bounds_are_an_equality():
+    path = study("inputs: {w: 1}\nconstraints: {cost: {lower: 2, upper: 2}}")
+    assert plan_study(read_source(str(path)), []).constraints["cost"]["equals"] == 2

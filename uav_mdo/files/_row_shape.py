@@ -63,7 +63,7 @@ class Shape:
                 if not has_numbers and (batches := len(set(np.array(column)[~is_odd]))) and not is_named[~is_odd].any():
                     of_label = _ODD_NAME if batches == 1 else _ODD_CELLS
                     is_stray &= np.count_nonzero(~is_odd) >= _SMALL_BATCH * batches  # or it may be a batch of one
-                has_odd_cell[heads] |= np.array([_is_word(written[row]) for row in np.flatnonzero(heads)], bool)
+                has_odd_cell[[row for row in np.flatnonzero(heads).tolist() if _is_word(written[row])]] = True
                 layouts += [heads, ~_are_names(column), _are_alone(column)]
             elif place < len(labels):  # this may be a column of data, in which a blank says little
                 has_odd_label |= is_odd & np.array([cell[:1].isalpha() for cell in column])

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from uav_mdo._errors import InputError, has_near_name
 from uav_mdo.evaluation import factor_and_offset
 from uav_mdo.files import Location, quoted, starts_with_number
@@ -98,6 +100,8 @@ def plan_constraint(source: Source, name: str, entry: Constraint, models: Models
                 bounds[side] = bound_value(getattr(entry, side), output, entry.units, indices)
         if not bounds or ("equals" in bounds and len(bounds) > 1):
             raise InputError("give lower, upper or both, or else equals")
+        if len(bounds) == 2 and np.array_equal(bounds["lower"], bounds["upper"]):
+            bounds = {"equals": bounds["lower"]}
         check_order(bounds.get("lower"), bounds.get("upper"), output)
     numbers = {side: bound if bound.ndim else float(bound) for side, bound in bounds.items()}
     return {**numbers, "indices": indices, "flat_indices": True}
