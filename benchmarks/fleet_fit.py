@@ -36,9 +36,7 @@ PACK_PRIORS = {
     "data:battery:reference:hover_power": (2000.0, 0.7),
 }
 DRY_PRIORS = {
-    "data:motor:reference:mass": (0.4, 0.4),
     "data:airframe:body_share": (0.1, 0.7),
-    "data:airframe:body_ratio": (2.0, 0.7),
     "data:avionics:reference:mass": (0.6, 0.7),
     "data:avionics:half_mass_at": (2.0, 0.7),
 }

@@ -14,6 +14,7 @@ from types import SimpleNamespace
 import numpy as np
 import openmdao.api as om
 from matplotlib.figure import Figure
+from scipy.optimize import least_squares
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
@@ -33,7 +34,8 @@ SIZED = {
 
 
 def _record(row: SimpleNamespace, published: float, predicted: float, std: float = np.nan) -> SimpleNamespace:
-    return SimpleNamespace(**vars(row), published=published, predicted=predicted, std=std, ratio=predicted / published)
+    found = {"published": published, "predicted": predicted, "std": std, "ratio": predicted / published}
+    return SimpleNamespace(**vars(row) | found)
 
 
 def _flights(family: str) -> list[tuple[str, SimpleNamespace]]:
@@ -113,6 +115,23 @@ def after_a_hover_test() -> list[SimpleNamespace]:
     ]
 
 
+def by_a_short_law() -> list[SimpleNamespace]:
+    """A yardstick for the hover times, held out and weighed alike: power is a constant plus a multiple of the ideal."""
+    rows = held_out()["hover time"]
+    mass, rotors, diameter, families = (column(rows, key) for key in ("mass_kg", "rotors", "prop_m", "family"))
+    ideal = (9.80665 * mass) ** 1.5 / np.sqrt(1.225 * rotors * np.pi / 2 * diameter**2)
+    stacked, power = column(rows, "layout") == "coaxial_quad", 3600 * column(rows, "battery_wh") / column(rows, "value")
+
+    def ratios(x: np.ndarray) -> np.ndarray:
+        return power / (x[0] + x[1] * ideal * np.where(stacked, x[2], 1.0))
+
+    def fitted(left_out: str) -> np.ndarray:
+        weights = (families != left_out) / np.sqrt((families == families[:, None]).sum(axis=0))
+        return least_squares(lambda x: [*(weights * np.log(ratios(x))), 0.01 * (x[2] - 1.28)], [24.0, 2.1, 1.28]).x
+
+    return [_record(row, 1.0, ratios(fitted(row.family))[index]) for index, row in enumerate(rows)]
+
+
 def repeat_scatter() -> float:
     """The standard deviation of the logarithm of energy, between logged flights of the same mission."""
     repeats = logged_flights("route", "speed_ms", "payload_kg", "altitude_m")
@@ -163,7 +182,8 @@ def draw(path: str) -> None:
 
 def main() -> None:
     card = Scorecard("Real multirotors, each family left out of its own fit")
-    for kind, records in sorted({**held_out(), "other loadings after a hover test": after_a_hover_test()}.items()):
+    others = {"other loadings after a hover test": after_a_hover_test(), "hover time by a short law": by_a_short_law()}
+    for kind, records in sorted((held_out() | others).items()):
         figures = summary(records)
         print(f"  {kind}: " + ", ".join(f"{name} {value:.3g}" for name, value in vars(figures).items() if value))
     for (kind, name), target in TARGETS.items():

@@ -39,7 +39,7 @@ def test_every_kind_gets_the_same_mission_pack_weather_and_target():
         assert study["model_options"]["legs"] == studies["multirotor"]["model_options"]["legs"]
         assert (study["inputs"]["data:battery:reserve"], study["inputs"]["data:mission:headwind"]) == (0.25, "3 m/s")
         assert (study["random"]["data:mission:headwind"]["std"], study["limits"][ENERGY]["pf"]) == (2, 0.02)
-    assert [studies[kind]["random"]["data:error:dry_mass"]["std"] for kind in KINDS] == [0.19, 0.25, 0.25]
+    assert [studies[kind]["random"]["data:error:dry_mass"]["std"] for kind in KINDS] == [0.18, 0.25, 0.25]
     wing = studies["fixed_wing"]
     assert (wing["limits"][STALL]["pf"], wing["inputs"]["data:avionics:power"]) == (0.001, "25 W")
     assert wing["constraints"] == {"data:wing:span": {"upper": "2 m"}}

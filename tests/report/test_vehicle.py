@@ -132,7 +132,7 @@ def terminal(results):
 def test_the_fleets_band_is_the_error_in_its_dry_mass():
     results = results_of("fleet")
     mass, dry = value(results, "weight:MTOW"), value(results, "weight:dry")
-    low, high = (mass + dry * (math.exp(z * 0.19) - 1) for z in (-1.6449, 1.6449))
+    low, high = (mass + dry * (math.exp(z * 0.18) - 1) for z in (-1.6449, 1.6449))
     assert f"90 % band: {low:.3g} to {high:.3g} kg" in terminal(results)
 
 

@@ -28,6 +28,7 @@ from uav_mdo.vehicle.winged._warnings import near_not_closing, outside_the_evide
 from uav_mdo.vehicle.winged._wiring import WingedGroup, WingedSizing
 
 _ROUND_OFF = 1e-6
+_COLDEST_CELL = -20  # degC
 _WINGED = ((FixedWingSizing, FixedWingFlight), (LiftCruiseSizing, LiftCruiseFlight))
 
 
@@ -40,7 +41,7 @@ def result_warnings(problem: om.Problem) -> list[str]:
         elif isinstance(group, MultirotorSizing):
             found += _about_multirotor(_Result(group))
         elif isinstance(group, MultirotorPerformance):
-            found += _about_fleet(_Result(group))
+            found += [*_about_fleet(_Result(group)), *_about_pitch(_Result(group))]
         elif isinstance(group, WingedSizing):
             found += _about_winged(_Result(group), group)
         elif isinstance(group, WingedPerformance):
@@ -101,11 +102,15 @@ def _broken_constraints(result: _Result) -> Iterator[str]:
         yield f"the design breaks {', '.join(broken)}, so its mass is not that of a vehicle that flies the mission"
 
 
-def _about_propellers(result: _Result, vehicle: Configuration, pitch_ratio: Variable = m.PITCH_RATIO) -> Iterator[str]:
+def _about_pitch(result: _Result, pitch_ratio: Variable = m.PITCH_RATIO) -> Iterator[str]:
     low, high = PITCH_RANGE
     for pitch in result[pitch_ratio]:
-        if not low <= round(pitch, 2) <= high:  # the fleet's largest rotors are best a hair under the low end
+        if not low <= round(pitch, 2) <= high:  # an optimiser ends a hair outside its bounds
             yield f"the pitch ratio of {pitch:.3g} is outside the range of the propeller fits ({low:g} to {high:g})"
+
+
+def _about_propellers(result: _Result, vehicle: Configuration, pitch_ratio: Variable = m.PITCH_RATIO) -> Iterator[str]:
+    yield from _about_pitch(result, pitch_ratio)
     for regime in vehicle.moving_regimes:
         if not (result[regime.inflow] <= MAX_INFLOW).all():
             yield (
@@ -137,6 +142,11 @@ def _about_winged(result: _Result, sizing: WingedSizing) -> Iterator[str]:
 
 def _about_fleet(result: _Result) -> Iterator[str]:
     yield from outside_the_fleet(result[m.MTOW], result[f.LABEL_ENERGY], result[m.ROTORS][0], result[m.DIAMETER])
+    if (cells := _least(result[m.TEMPERATURE]) + _least(result[f.WARMING]) - 273.15) < _COLDEST_CELL - _ROUND_OFF:
+        yield (
+            f"the cells are at {cells:.0f} degC, and their loss to cold is known only down to {_COLDEST_CELL} "
+            f"degC: if the pack is warmed, say by how much in '{f.WARMING.name}'"
+        )
     published = (m.COAXIAL_LOSS, m.DRAG_COEFFICIENT, m.RESISTANCE_REF)
     if all(np.isin(each.default, result[each]) for each in published):
         yield (
@@ -160,3 +170,7 @@ def _about_multirotor(result: _Result) -> Iterator[str]:
 
 def _largest(values: np.ndarray) -> float | None:
     return float(values.max()) if values.size and np.isfinite(values).all() else None
+
+
+def _least(values: np.ndarray) -> float:
+    return float(values.min(initial=np.inf))

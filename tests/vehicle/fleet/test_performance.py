@@ -59,7 +59,8 @@ def test_every_vehicle_in_the_range_of_the_data_has_every_figure():
     problem = fly(inputs, num_nodes=500)
     assert (problem[f"{P}best_time"] > problem[f"{P}hover_time"]).all()
     assert (problem[f"{P}best_range_speed"] > 0).all()
-    assert ((problem[f"{P}hover_throttle"] > 0.4) & (problem[f"{P}hover_throttle"] < 0.75)).all()
+    throttle = fly(inputs | {"data:mission:headwind": 0.0}, num_nodes=500)[f"{P}hover_throttle"]
+    assert ((throttle > 0.4) & (throttle < 0.75)).all()
 
 
 def test_sag_is_ohms_law_and_costs_what_polymer_packs_lose():
@@ -127,6 +128,32 @@ def test_a_flight_lands_early_long_before_it_crashes():
     assert problem["data:margin:landing"][1] == pytest.approx(0, abs=1e-12)
 
 
+def test_a_flight_that_never_reaches_its_reserve_does_not_crash():
+    time = value(fly({"data:battery:reserve": 0.0}), f"{P}hover_time")
+    inputs = {"data:battery:reserve": 0.0, "data:mission:hover:duration": [time - 10, time + 10]}
+    problem = fly(inputs, num_nodes=2, legs=[{"type": "hover", "duration": 1}])
+    assert (problem["data:margin:landing"] >= 0).tolist() == [True, False]
+
+
+def test_a_hover_against_the_wind_costs_what_flying_as_fast_does_and_never_less_than_in_calm_air():
+    winds = np.array([0.0, 5.0, 16.0, -16.0])
+    inputs = {"data:mission:headwind": winds, f"{P}speed": abs(winds), "data:mission:thrust_to_weight": 3.0}
+    problem = fly(inputs, num_nodes=4, legs=[{"type": "hover", "duration": 600}])
+    hover, level = problem[f"{P}hover_power"], problem[f"{P}power"]
+    assert level[1] < 0.95 * level[0] < 0.6 * level[2]
+    np.testing.assert_allclose(hover, np.maximum(level, level[0]))
+    np.testing.assert_allclose(1 - problem["data:margin:energy"], 600 / problem[f"{P}hover_time"])
+
+
+def test_small_vehicles_lose_more_as_real_ones_do():
+    """Ideal power over label energy per hover time is about 0.34 under 1 kg, and 0.45 from 2 to 30 kg."""
+    mass, diameter = np.array([0.7, 10.0]), np.array([0.2, 0.6])
+    inputs = {"data:weight:MTOW": mass, "data:propeller:diameter": diameter, "data:battery:energy": 60 * mass}
+    time = fly({**inputs, "data:battery:reserve": 0.0}, num_nodes=2)[f"{P}hover_time"]
+    ideal = (9.80665 * mass) ** 1.5 / np.sqrt(2 * 1.225 * np.pi * diameter**2)
+    np.testing.assert_allclose(ideal * time / (3600 * 60 * mass), [0.34, 0.45], atol=0.02)
+
+
 def test_the_chance_of_finishing_is_that_of_the_lognormal_errors():
     time = value(fly(), f"{P}hover_time")
     distributions = fleet_distributions(weighed=True)
@@ -169,6 +196,18 @@ def test_a_size_outside_the_data_warns():
     with pytest.warns(SizingWarning, match="is outside the data"):
         problem.run_model()
     assert "propeller diameter of 9.4 m is outside the data" in result_warnings(problem)[0]
+
+
+@pytest.mark.parametrize(
+    ("inputs", "words"),
+    [
+        ({"data:propeller:given_pitch": 0.22}, "pitch ratio of 0.921 is outside"),
+        ({"data:environment:temperature": 238.15}, "cells are at -25 degC"),
+    ],
+)
+def test_a_pitch_or_a_cold_beyond_the_evidence_warns(inputs, words):
+    [warning] = result_warnings(fly(inputs))
+    assert words in warning
 
 
 @pytest.mark.filterwarnings(r"ignore:\s*Component .* has zero derivatives")

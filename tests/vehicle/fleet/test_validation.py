@@ -20,7 +20,7 @@ def test_the_shipped_constants_are_the_fitted_ones():
     assert fit() == pytest.approx(FITTED, rel=0.006)
 
 
-_MISSED = pytest.mark.xfail(strict=True, reason="9.2 % against an aim of 8 %; see docs/vehicles/validation.md")
+_MISSED = pytest.mark.xfail(strict=True, reason="8.7 % against an aim of 8 %; see docs/vehicles/validation.md")
 
 
 @pytest.mark.slow
@@ -44,3 +44,12 @@ def test_the_load_carriers_close_and_the_default_scatter_is_that_measured():
         assert 100 * validation.STD[name] == pytest.approx(validation.summary(found[kind]).rms, abs=0.5)
     assert validation.STD["data:scatter:energy"] == pytest.approx(validation.repeat_scatter(), abs=1e-3)
     assert 80 <= validation.summary(validation.after_a_hover_test()).in_band <= 97
+
+
+@pytest.mark.slow
+def test_the_part_models_predict_hover_as_well_as_a_short_law():
+    parts, law = (
+        validation.summary(validation.held_out()["hover time"]),
+        validation.summary(validation.by_a_short_law()),
+    )
+    assert parts.rms <= law.rms

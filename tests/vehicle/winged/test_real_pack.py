@@ -101,5 +101,5 @@ def test_a_multirotors_band_has_the_slopes_of_optimising_again():
     }
     slopes = np.array([np.log(least_mass(**{name: each})[0] / mass) / 0.01 for name, each in changes.items()])
     assert band.growth == pytest.approx(slopes[0] * mass / dry, rel=0.05)
-    assert band.log_std == pytest.approx(np.linalg.norm(slopes * [0.19, 0.12, 0.5]), rel=0.05)
+    assert band.log_std == pytest.approx(np.linalg.norm(slopes * [0.18, 0.12, 0.5]), rel=0.05)
     assert band.low < mass * np.exp(-band.log_std) < mass * np.exp(1.645 * band.log_std) < band.high

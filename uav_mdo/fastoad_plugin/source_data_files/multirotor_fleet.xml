@@ -3,11 +3,11 @@
     <airframe>
       <allowable_stress units="Pa">70000000.0<!--Bending stress allowed in an arm--></allowable_stress>
       <arm_density units="kg/m**3">1700.0<!--Density of the arms' material--></arm_density>
-      <body_ratio>1.15<!--Mass of the arms' joints and mounts, over that of the arms--></body_ratio>
-      <body_share>0.0882<!--Body mass that carries the load, over take-off mass--></body_share>
+      <body_ratio>1.0<!--Mass of the arms' joints and mounts, over that of the arms--></body_ratio>
+      <body_share>0.086<!--Body mass that carries the load, over take-off mass--></body_share>
       <buckling_stress units="Pa">2000000000.0<!--Stress allowed against an arm's buckling, times its radius over its wall--></buckling_stress>
       <clearance>0.1<!--Gap between propellers, over their diameter--></clearance>
-      <drag_coefficient>0.919<!--Drag coefficient of the body--></drag_coefficient>
+      <drag_coefficient>1.17<!--Drag coefficient of the body--></drag_coefficient>
       <landing_gear_share>0.03<!--Landing gear's mass over take-off mass--></landing_gear_share>
       <least_arm_diameter units="m">0.006<!--Diameter of the thinnest arm--></least_arm_diameter>
       <least_wall units="m">0.001<!--Thinnest wall of an arm--></least_wall>
@@ -15,19 +15,19 @@
       <reference>
         <front_area units="m**2">0.02<!--Reference body's area from ahead--></front_area>
         <mass units="kg">1.4<!--Take-off mass of the reference body--></mass>
-        <top_area units="m**2">0.045<!--Reference body's area from above--></top_area>
+        <top_area units="m**2">0.02<!--Reference body's area from above--></top_area>
       </reference>
     </airframe>
     <avionics>
       <channel_mass units="kg">0.05<!--Mass of each control channel beyond the first--></channel_mass>
       <equipment_mass units="kg">0.0<!--Mass of fixed equipment--></equipment_mass>
       <given_power units="W">0.0<!--Power of the avionics; 0 takes the usual--></given_power>
-      <half_mass_at units="kg">2.65<!--Take-off mass at which avionics have half that mass--></half_mass_at>
+      <half_mass_at units="kg">2.64<!--Take-off mass at which avionics have half that mass--></half_mass_at>
       <half_power_at units="kg">0.2<!--Take-off mass at which avionics draw half that power--></half_power_at>
       <least_mass units="kg">0.03<!--Mass that avionics have beyond that, however small--></least_mass>
       <reference>
-        <mass units="kg">1.12<!--Mass of a large vehicle's avionics and housing--></mass>
-        <power units="W">25.2<!--Power of a large vehicle's avionics--></power>
+        <mass units="kg">1.13<!--Mass of a large vehicle's avionics and housing--></mass>
+        <power units="W">26.7<!--Power of a large vehicle's avionics--></power>
       </reference>
     </avionics>
     <battery>
@@ -41,13 +41,13 @@
         <onset units="K">298.15<!--Cell temperature below which energy is lost--></onset>
         <square units="1/K**2">0.00012<!--Share of energy lost for each degree squared--></square>
       </cold>
-      <delivered_share>0.919<!--Share of its label that a new pack holds for flight--></delivered_share>
+      <delivered_share>0.92<!--Share of its label that a new pack holds for flight--></delivered_share>
       <energy_factor>1.0<!--Energy of the battery flown over that of the battery sized--></energy_factor>
       <given_cells>0.0<!--Cells in series; 0 takes the usual number for the power--></given_cells>
       <health>1.0<!--Capacity over that when new; packs retire at 0.8--></health>
       <max_rate units="1/h">25.0<!--Greatest power of a pack over its label energy--></max_rate>
       <reference>
-        <hover_power units="W/kg">1780.0<!--Hover power for which a pack weighs one kilogram more--></hover_power>
+        <hover_power units="W/kg">1790.0<!--Hover power for which a pack weighs one kilogram more--></hover_power>
         <rate units="1/h">6.0<!--Discharge rate in hover beyond which cells are built for less resistance--></rate>
         <resistance units="ohm*A*h">0.052<!--Resistance times capacity of a cell built for energy--></resistance>
         <specific_energy units="W*h/kg">264.0<!--Label energy per mass of a pack that is drained slowly--></specific_energy>
@@ -90,10 +90,10 @@
         <diameter units="m">0.69<!--Propeller that the reference motor is made for--></diameter>
         <friction_torque units="N*m">0.03<!--Reference motor's friction torque--></friction_torque>
         <kv units="rad/s/V">33.3333<!--Reference motor's speed constant--></kv>
-        <mass units="kg">0.384<!--Mass of the reference motor--></mass>
+        <mass units="kg">0.4<!--Mass of the reference motor--></mass>
         <peak_torque units="N*m">2.81714286<!--Reference motor's peak torque--></peak_torque>
         <rated_torque units="N*m">2.32<!--Reference motor's continuous torque--></rated_torque>
-        <resistance units="ohm">0.0179<!--Reference motor's resistance--></resistance>
+        <resistance units="ohm">0.019<!--Reference motor's resistance--></resistance>
       </reference>
       <torque_exponent>2.8<!--Exponent of propeller diameter in a motor's torque--></torque_exponent>
     </motor>
@@ -101,25 +101,25 @@
       <correction>1.0<!--Hover time measured over that predicted--></correction>
     </performance>
     <propeller>
-      <coaxial_loss>0.16<!--Share of thrust lost where rotors share an arm--></coaxial_loss>
+      <coaxial_loss>0.155<!--Share of thrust lost where rotors share an arm--></coaxial_loss>
       <edgewise_factor>4.65<!--Growth of profile power with advance ratio squared--></edgewise_factor>
       <efficiency_factor>1.0<!--Propeller efficiency over that of the fits--></efficiency_factor>
       <given_diameter units="m">0.0<!--Propeller diameter; 0 leaves it to the sizing--></given_diameter>
       <given_pitch units="m">0.0<!--Propeller pitch; 0 takes the best for hover--></given_pitch>
       <induced_factor>1.15<!--Induced power over that of momentum theory--></induced_factor>
-      <laminar_diameter units="m">0.4<!--Diameter at which half of blade drag is laminar--></laminar_diameter>
-      <laminar_exponent>0.6<!--Fall of laminar blade drag with diameter--></laminar_exponent>
       <lift_slope units="1/rad">5.7<!--Slope of a blade's lift coefficient--></lift_slope>
       <mass_exponent>2.4<!--Exponent of diameter in a propeller's mass--></mass_exponent>
+      <pitch_exponent>0.2<!--Fall of the usual pitch ratio with diameter--></pitch_exponent>
       <reference>
         <diameter units="m">0.2794<!--Diameter of the reference propeller--></diameter>
-        <drag_coefficient>0.0335<!--Mean blade drag at the laminar diameter--></drag_coefficient>
+        <drag_coefficient>0.0326<!--Mean blade drag at the reference size--></drag_coefficient>
         <mass units="kg">0.014999<!--Mass of the reference propeller--></mass>
-        <pitch_ratio>0.4<!--Best pitch ratio at the laminar diameter--></pitch_ratio>
+        <pitch_ratio>0.4<!--Usual pitch ratio at the reference size--></pitch_ratio>
+        <size units="m">0.4<!--Diameter at which the reference pitch and drag hold--></size>
       </reference>
       <solidity>0.0954929658551372<!--Blade over disk area--></solidity>
       <speed_limit units="m/s">50.0<!--Greatest revolutions a second times diameter--></speed_limit>
-      <wake_share>0.55<!--Share of forward flight's saving in induced power that is lost--></wake_share>
+      <wake_share>0.525<!--Share of forward flight's saving in induced power that is lost--></wake_share>
     </propeller>
     <safety>
       <authority_margin>0.05<!--Spare thrust beyond that at which control just holds--></authority_margin>

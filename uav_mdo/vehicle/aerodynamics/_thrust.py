@@ -14,6 +14,8 @@ from uav_mdo.vehicle.variables._declaration import Variable
 class RegimeThrust(MultirotorEquations):
     """The thrust (N) of one rotor in every regime, and the disk angle (rad) in cruise, from weight and body drag."""
 
+    _leaning: tuple[str, ...] = ("cruise",)  # the kinds of regime in which the disk's angle is solved for
+
     def takes(self) -> dict[str, Variable]:
         regimes = self.vehicle.regimes
         return {
@@ -32,7 +34,7 @@ class RegimeThrust(MultirotorEquations):
         }
 
     def gives(self) -> list[Variable]:
-        angles = [regime.angle for regime in self.vehicle.sound_regimes if regime.kind == "cruise"]
+        angles = [regime.angle for regime in self.vehicle.sound_regimes if regime.kind in self._leaning]
         return [*(regime.thrust for regime in self.vehicle.regimes), *angles]
 
     def evaluate(self, v: Values) -> list[Any]:
@@ -49,8 +51,9 @@ class RegimeThrust(MultirotorEquations):
                 load = v.thrust_to_weight
             elif regime.kind == "authority":
                 load = (1 + v.authority_margin) * self.vehicle.required_thrust_to_weight
-            elif regime.kind == "cruise":
-                slope = disk_slope(top * airspeed**2, front * airspeed**2)
+            elif regime.kind in self._leaning:
+                squared = (airspeed + sum(v[each] for each in regime.winds)) ** 2
+                slope = disk_slope(top * squared, front * squared)
                 load = np.sqrt(1 + slope**2)
                 angles.append(np.arctan(slope))
             else:

@@ -13,7 +13,7 @@ from uav_mdo.vehicle.fleet import _drive as drive
 from uav_mdo.vehicle.fleet import _pack as pack
 from uav_mdo.vehicle.fleet._base import FleetEquations, given_or
 from uav_mdo.vehicle.fleet._flight import ENERGY_LUCK, energy_used
-from uav_mdo.vehicle.fleet._rotor import BLADE_CHOICE, BLADES, ROTOR, choose_blades, rotor_state
+from uav_mdo.vehicle.fleet._rotor import BLADE_CHOICE, BLADES, ROTOR, choose_blades, holding_state, rotor_state
 from uav_mdo.vehicle.sizing._plausibility import outside_the_fleet, warn_of
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
@@ -199,7 +199,8 @@ class Endurance(FleetEquations):
             power = only_where(_can_fly(v, *state), drive.battery_power(v, *state))
             return [used * power, joules / pack.drain(v, power), _throttle(v, *state)]
 
-        hover = figures(rotor_state(v, weight * np.sqrt(1 + (front * v.wind**2) ** 2) / v.rotors))
+        lean = np.arctan(disk_slope(top * v.wind**2, front * v.wind**2))
+        hover = figures(holding_state(v, weight / (v.rotors * np.cos(lean)), v.wind, lean))
         at_speed = figures(level(v.speed))
         scale = (np.sqrt(weight / (v.rotors * v.density)) / (v.diameter * front)) ** (
             1 / 3

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from uav_mdo.vehicle._component import Values, only_where
+from uav_mdo.vehicle._component import Values, larger, only_where
 from uav_mdo.vehicle._legs import Leg
 from uav_mdo.vehicle._regimes import HOVER, regime_of
 from uav_mdo.vehicle.aerodynamics import RegimeThrust
+from uav_mdo.vehicle.airframe import BodyAreas
 from uav_mdo.vehicle.fleet._base import FleetEquations
 from uav_mdo.vehicle.mission import MissionEnergy
 from uav_mdo.vehicle.variables import _fleet as f
@@ -35,8 +36,18 @@ class BuiltMass(FleetEquations):
         return [v.empty + v.dry * np.expm1(v.error) + v.payload]
 
 
-class BuiltThrust(RegimeThrust):
-    """The thrust (N) of one rotor in every regime, and the disk angle (rad) in cruise, with the drag as built."""
+class FleetAreas(FleetEquations, BodyAreas):
+    """The body's areas (m**2), with the fleet's defaults."""
+
+
+class LeaningThrust(RegimeThrust):
+    """The thrust (N) of one rotor in every regime, and the disk angle (rad) in cruise and in a hover against wind."""
+
+    _leaning = ("cruise", "hover")
+
+
+class BuiltThrust(LeaningThrust):
+    """The same thrusts (N) and angles (rad), with the drag as built."""
 
     def takes(self) -> dict[str, Variable]:
         return {**super().takes(), "drag_error": f.DRAG_ERROR}
@@ -53,7 +64,10 @@ class MissionDrain(MissionEnergy):
 
 
 class EnergyMargins(FleetEquations):
-    """The share left of the energy above the reserve, and of all the energy once the vehicle has also landed."""
+    """The share left of the energy above the reserve, and of all the energy once the vehicle has also landed.
+
+    A flight that never reaches its reserve needs no unplanned landing, so the second is never below the first.
+    """
 
     def takes(self) -> dict[str, Variable]:
         return {
@@ -73,4 +87,5 @@ class EnergyMargins(FleetEquations):
     def evaluate(self, v: Values) -> list[Any]:
         held = v.factor * v.correction
         used = energy_used(v) / only_where((held.real > 0) & (v.usable.real > 0), held)
-        return [1 - used * v.energy / v.usable, 1 - used * (v.energy + v.hover * v.landing_time / 3600) / v.full]
+        spare = 1 - used * v.energy / v.usable
+        return [spare, larger(spare, 1 - used * (v.energy + v.hover * v.landing_time / 3600) / v.full)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_mdo.vehicle._component import Values, by_name, newton, only_where
+from uav_mdo.vehicle._component import Values, by_name, larger, newton, only_where
 from uav_mdo.vehicle.aerodynamics._propeller_fits import static_coefficients
 from uav_mdo.vehicle.fleet._base import FleetEquations, given_or
 from uav_mdo.vehicle.variables import _fleet as f
@@ -13,8 +13,8 @@ from uav_mdo.vehicle.variables._declaration import Variable
 
 BLADE_CHOICE = {
     "diameter": m.DIAMETER,
-    "laminar_diameter": f.BLADE_SIZE,
-    "laminar_exponent": f.LAMINAR_EXPONENT,
+    "blade_size": f.BLADE_SIZE,
+    "pitch_exponent": f.PITCH_EXPONENT,
     "reference_drag": f.BLADE_DRAG_REF,
     "reference_pitch": f.PITCH_REF,
     "given_pitch": f.GIVEN_PITCH,
@@ -37,15 +37,14 @@ ROTOR = {
 def choose_blades(v: Values) -> tuple[Any, Any]:
     """The pitch ratio and the mean drag coefficient of the blades.
 
-    Drag is a part that grows as the Reynolds number falls plus a part in lift squared. Hover takes least power
-    where the second is three times the first, so a small rotor is best at a coarser pitch.
+    A small rotor has more drag and a coarser pitch. At the usual pitch, which is the best in hover, the two balance:
+    real vehicles show no loss of size beyond that of their motors and avionics. Drag grows with lift squared, and
+    hover takes least power where that part is three times the rest.
     """
-    smallness = (1 + (v.laminar_diameter / v.diameter) ** v.laminar_exponent) / 2
-    flat, reference = static_coefficients(0.0)[0], static_coefficients(v.reference_pitch)[0]
-    best = v.reference_pitch * (reference * np.sqrt(smallness) - flat) / (reference - flat)
-    pitch = given_or(v.given_pitch / v.diameter, best)
-    lift = static_coefficients(pitch)[0] / reference
-    return pitch, v.reference_drag * (smallness + 3 * lift**2) / 4
+    usual = v.reference_pitch * (v.blade_size / v.diameter) ** v.pitch_exponent
+    pitch = given_or(v.given_pitch / v.diameter, usual)
+    lift, usual_lift, reference = (static_coefficients(each)[0] for each in (pitch, usual, v.reference_pitch))
+    return pitch, v.reference_drag * (usual_lift / reference) ** 1.5 * (1 + 3 * (lift / usual_lift) ** 2) / 4
 
 
 def rotor_state(v: Values, thrust: Any, edgewise: Any = 0.0, axial: Any = 0.0) -> tuple[Any, Any]:
@@ -62,6 +61,14 @@ def rotor_state(v: Values, thrust: Any, edgewise: Any = 0.0, axial: Any = 0.0) -
     power = v.induced_factor * alone * induced + thrust * axial + profile
     speed = 2 * tip / v.diameter
     return speed, power / (speed * only_where(v.efficiency.real > 0, v.efficiency))
+
+
+def holding_state(v: Values, thrust: Any, wind: Any, angle: Any) -> tuple[Any, Any]:
+    """That in a hover against a wind, which is level flight through it. A light wind's saving is not counted on."""
+    calm = rotor_state(v, thrust * np.cos(angle))
+    windy = rotor_state(v, thrust, wind * np.cos(angle), larger(wind, -wind) * np.sin(angle))
+    speed = larger(calm[0], windy[0])
+    return speed, larger(calm[0] * calm[1], windy[0] * windy[1]) / speed
 
 
 def _induced_ratio(edgewise: Any, axial: Any, wake_share: Any) -> Any:
@@ -107,7 +114,8 @@ class RotorStates(FleetEquations):
             **BLADES,
             **by_name(regime.thrust for regime in regimes),
             **by_name(regime.airspeed for regime in regimes if regime.airspeed),
-            **by_name((regime.sound or regime).angle for regime in regimes if regime.kind == "cruise"),
+            **by_name((regime.sound or regime).angle for regime in regimes if regime.kind in ("cruise", "hover")),
+            **by_name(wind for regime in regimes if regime.kind == "hover" for wind in regime.winds),
         }
 
     def gives(self) -> list[Variable]:
@@ -116,9 +124,12 @@ class RotorStates(FleetEquations):
     def evaluate(self, v: Values) -> list[Any]:
         states: list[Any] = []
         for regime in self.vehicle.regimes:
-            edgewise, axial = 0.0, v[regime.airspeed] if regime.airspeed else 0.0
-            if regime.kind == "cruise":
-                angle = v[(regime.sound or regime).angle]
-                edgewise, axial = axial * np.cos(angle), axial * np.sin(angle)
-            states += rotor_state(v, v[regime.thrust], edgewise, axial)
+            thrust, angle = v[regime.thrust], (regime.sound or regime).angle
+            airspeed = v[regime.airspeed] if regime.airspeed else 0.0
+            if regime.kind == "hover":
+                states += holding_state(v, thrust, sum(v[wind] for wind in regime.winds), v[angle])
+            elif regime.kind == "cruise":
+                states += rotor_state(v, thrust, airspeed * np.cos(v[angle]), airspeed * np.sin(v[angle]))
+            else:
+                states += rotor_state(v, thrust, axial=airspeed)
         return states

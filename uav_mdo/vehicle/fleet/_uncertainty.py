@@ -25,9 +25,9 @@ class Uncertainty:
 
 
 FLEET_UNCERTAINTY = (
-    Uncertainty(f.ENERGY_ERROR, "Energy use", "design", 0.12, "makers' hover times", "hover test", 0.07),
+    Uncertainty(f.ENERGY_ERROR, "Energy use", "design", 0.12, "makers' hover times", "hover test", 0.08),
     Uncertainty(f.DRAG_ERROR, "Drag", "design", 0.5, "makers' ranges"),
-    Uncertainty(f.DRY_MASS_ERROR, "Dry mass", "design", 0.19, "makers' masses", "weighing", 0.0),
+    Uncertainty(f.DRY_MASS_ERROR, "Dry mass", "design", 0.18, "makers' masses", "weighing", 0.0),
     Uncertainty(f.ENERGY_SCATTER, "Energy from flight to flight", "flight", 0.025, "logged flights of a Matrice 100"),
     Uncertainty(m.HEADWIND, "Headwind", "assumed", 1.5, "none: an assumption"),
 )

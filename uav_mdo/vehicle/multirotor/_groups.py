@@ -17,7 +17,7 @@ from uav_mdo.vehicle.aerodynamics._propeller_fits import PITCH_RANGE
 from uav_mdo.vehicle.airframe import BodyAreas, TubularArms
 from uav_mdo.vehicle.battery import BatteryPack
 from uav_mdo.vehicle.fleet._drive import ControllerChoice, MotorChoice, PowerDemand, Winding
-from uav_mdo.vehicle.fleet._flight import BuiltMass, BuiltThrust, EnergyMargins, MissionDrain
+from uav_mdo.vehicle.fleet._flight import BuiltMass, BuiltThrust, EnergyMargins, FleetAreas, LeaningThrust, MissionDrain
 from uav_mdo.vehicle.fleet._limits import Constraints, RatingMargins, SaggedAuthority
 from uav_mdo.vehicle.fleet._pack import Discharge, PackChoice
 from uav_mdo.vehicle.fleet._rotor import PropellerChoice, RotorStates
@@ -99,8 +99,8 @@ _SIZING: _Parts = {
 _FLEET_SIZING: _Parts = {
     "outline": Outline,
     "atmosphere": Atmosphere,
-    "areas": BodyAreas,
-    "aerodynamics": RegimeThrust,
+    "areas": FleetAreas,
+    "aerodynamics": LeaningThrust,
     "propeller": PropellerChoice,
     "propeller_performance": RotorStates,
     "motor": MotorChoice,

@@ -8,10 +8,9 @@ from uav_mdo.safety import Layout
 from uav_mdo.vehicle._configuration import OPTIONS
 from uav_mdo.vehicle._group import FlightGroup, GroupOptions, VehicleGroup
 from uav_mdo.vehicle.aerodynamics import Atmosphere
-from uav_mdo.vehicle.airframe import BodyAreas
 from uav_mdo.vehicle.fleet._drive import PowerDemand
 from uav_mdo.vehicle.fleet._endurance import Endurance, UsualParts
-from uav_mdo.vehicle.fleet._flight import BuiltThrust, EnergyMargins, MissionDrain
+from uav_mdo.vehicle.fleet._flight import BuiltThrust, EnergyMargins, FleetAreas, MissionDrain
 from uav_mdo.vehicle.fleet._pack import Discharge
 from uav_mdo.vehicle.fleet._rotor import RotorStates
 
@@ -80,7 +79,7 @@ class MultirotorPerformance(_OfOneLayout):
     def setup(self) -> None:
         self.add("atmosphere", Atmosphere)
         self.add("parts", partial(UsualParts, **_SOUND))
-        self.add("areas", BodyAreas)
+        self.add("areas", FleetAreas)
         self.add("endurance", partial(Endurance, **_SOUND))
         if self.options["legs"] is not None:
             self.add("flight", _Mission)

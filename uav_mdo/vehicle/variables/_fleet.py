@@ -11,20 +11,18 @@ from uav_mdo.vehicle.variables._declaration import Variable, computed, part_mass
 
 # benchmarks/fleet_fit.py finds these from real vehicles, and a test holds them to it.
 FITTED = {
-    "data:propeller:reference:drag_coefficient": 0.0335,
-    "data:propeller:coaxial_loss": 0.16,
-    "data:propeller:wake_share": 0.55,
-    "data:airframe:drag_coefficient": 0.919,
-    "data:motor:reference:resistance": 0.0179,
-    "data:avionics:reference:power": 25.2,
-    "data:battery:delivered_share": 0.919,
+    "data:propeller:reference:drag_coefficient": 0.0326,
+    "data:propeller:coaxial_loss": 0.155,
+    "data:propeller:wake_share": 0.525,
+    "data:airframe:drag_coefficient": 1.17,
+    "data:motor:reference:resistance": 0.019,
+    "data:avionics:reference:power": 26.7,
+    "data:battery:delivered_share": 0.92,
     "data:battery:reference:specific_energy": 264.0,
-    "data:battery:reference:hover_power": 1780.0,
-    "data:motor:reference:mass": 0.384,
-    "data:airframe:body_share": 0.0882,
-    "data:airframe:body_ratio": 1.15,
-    "data:avionics:reference:mass": 1.12,
-    "data:avionics:half_mass_at": 2.65,
+    "data:battery:reference:hover_power": 1790.0,
+    "data:airframe:body_share": 0.086,
+    "data:avionics:reference:mass": 1.13,
+    "data:avionics:half_mass_at": 2.64,
 }
 
 
@@ -62,12 +60,10 @@ MAX_SPAN = _positive("airframe:max_span", "m", 10.0, "Greatest span allowed, ove
 
 GIVEN_DIAMETER = _amount("propeller:given_diameter", "m", 0.0, "Propeller diameter; 0 leaves it to the sizing")
 GIVEN_PITCH = _amount("propeller:given_pitch", "m", 0.0, "Propeller pitch; 0 takes the best for hover")
-BLADE_SIZE = _positive("propeller:laminar_diameter", "m", 0.4, "Diameter at which half of blade drag is laminar")
-LAMINAR_EXPONENT = _amount("propeller:laminar_exponent", None, 0.6, "Fall of laminar blade drag with diameter")
-BLADE_DRAG_REF = _positive(
-    "propeller:reference:drag_coefficient", None, None, "Mean blade drag at the laminar diameter"
-)
-PITCH_REF = _positive("propeller:reference:pitch_ratio", None, 0.4, "Best pitch ratio at the laminar diameter")
+BLADE_SIZE = _positive("propeller:reference:size", "m", 0.4, "Diameter at which the reference pitch and drag hold")
+PITCH_EXPONENT = _amount("propeller:pitch_exponent", None, 0.2, "Fall of the usual pitch ratio with diameter")
+BLADE_DRAG_REF = _positive("propeller:reference:drag_coefficient", None, None, "Mean blade drag at the reference size")
+PITCH_REF = _positive("propeller:reference:pitch_ratio", None, 0.4, "Usual pitch ratio at the reference size")
 LIFT_SLOPE = _positive("propeller:lift_slope", "1/rad", 5.7, "Slope of a blade's lift coefficient")
 INDUCED_FACTOR = _positive("propeller:induced_factor", None, 1.15, "Induced power over that of momentum theory")
 EDGEWISE_FACTOR = _amount("propeller:edgewise_factor", None, 4.65, "Growth of profile power with advance ratio squared")
@@ -76,7 +72,7 @@ WAKE_SHARE = _amount(
 )
 TIP_LIMIT = _positive("propeller:max_tip_speed", "m/s", 240.0, "Tip speed beyond which no propeller works")
 PROPELLER_EXPONENT = _positive("propeller:mass_exponent", None, 2.4, "Exponent of diameter in a propeller's mass")
-BLADE_DRAG = _result("propeller:drag_coefficient", None, 0.02882, "Mean drag coefficient of the blades")
+BLADE_DRAG = _result("propeller:drag_coefficient", None, 0.02938, "Mean drag coefficient of the blades")
 PITCH = _result("propeller:pitch", "m", 0.15, "Propeller pitch")
 HOVER_LOADING = _result("propeller:disk_loading", "N/m**2", 100.0, "Take-off weight over the area of all propellers")
 
@@ -87,11 +83,11 @@ LEAST_TORQUE_RATIO = _positive("motor:least_torque_ratio", None, 1.3, "Least pea
 GIVEN_KV = _amount("motor:given_kv", "rpm/V", 0.0, "Speed constant of the real motor; 0 takes a usual one")
 GIVEN_RESISTANCE = _amount("motor:given_resistance", "ohm", 0.0, "Resistance of the real motor; 0 takes a usual one")
 GIVEN_IDLE = _amount("motor:given_no_load_current", "A", 0.0, "No-load current of the real motor; 0 takes a usual one")
-COPPER_LOSS = _result("motor:copper_loss", "W/(N*m)**2", 19.82, "Motor's winding loss over its torque squared")
+COPPER_LOSS = _result("motor:copper_loss", "W/(N*m)**2", 15.66, "Motor's winding loss over its torque squared")
 MOTOR_POWER = _result("motor:max_power", "W", 400.0, "Greatest electrical power of one motor")
-ESC_CURRENT = _result("esc:rated_current", "A", 18.93, "Current rating of one speed controller")
+ESC_CURRENT = _result("esc:rated_current", "A", 20.09, "Current rating of one speed controller")
 
-LABEL_ENERGY = computed("data:battery:energy", "W*h", 2500.0, "Energy on the battery's label", above=0)
+LABEL_ENERGY = computed("data:battery:energy", "W*h", 2680.0, "Energy on the battery's label", above=0)
 RESERVE = _amount("battery:reserve", None, 0.2, "Share of the charge that is left on landing", below=1)
 HEALTH = _positive("battery:health", None, 1.0, "Capacity over that when new; packs retire at 0.8", at_most=1)
 DELIVERED_SHARE = _positive(
@@ -131,7 +127,7 @@ AVIONICS_MASS_REF = _amount("avionics:reference:mass", "kg", None, "Mass of a la
 HALF_MASS_AT = _positive("avionics:half_mass_at", "kg", None, "Take-off mass at which avionics have half that mass")
 LEAST_AVIONICS = _amount("avionics:least_mass", "kg", 0.03, "Mass that avionics have beyond that, however small")
 GIVEN_AVIONICS_POWER = _amount("avionics:given_power", "W", 0.0, "Power of the avionics; 0 takes the usual")
-AVIONICS_POWER = _result("avionics:power", "W", 25.0, "Power of the avionics")
+AVIONICS_POWER = _result("avionics:power", "W", 26.5, "Power of the avionics")
 
 CLEARANCE = Variable("data:airframe:clearance", None, 0.1, "Gap between propellers, over their diameter", at_least=0)
 LEAST_WALL = _positive("airframe:least_wall", "m", 1e-3, "Thinnest wall of an arm")
@@ -144,7 +140,7 @@ GEAR_SHARE = _amount("airframe:landing_gear_share", None, 0.03, "Landing gear's 
 ARM_DIAMETER = _result("airframe:arm_diameter", "m", 0.02, "Diameter of an arm")
 ARM_WALL = _result("airframe:arm_wall", "m", 1e-3, "Wall thickness of an arm")
 GEAR_MASS = part_mass("landing_gear", 0.2, "Mass of the landing gear")
-DRY_MASS = _result("weight:dry", "kg", 11.85, "Mass without batteries and payload")
+DRY_MASS = _result("weight:dry", "kg", 13.39, "Mass without batteries and payload")
 
 RATED_MASS = _amount("weight:rated", "kg", 0.0, "Take-off mass that the parts were chosen for; 0 takes the mass flown")
 SPEED = _amount("performance:speed", "m/s", 10.0, "Airspeed at which power, flight time and range are given")
@@ -180,7 +176,10 @@ _CHANGED = [
     replace(m.ESC_RATIO, default=1.2, description="Speed controller's current rating over the greatest need"),
     replace(m.SPEED_LIMIT, default=50.0),
     replace(m.CHANNEL_MASS, default=0.05),
-    replace(m.BODY_RATIO, description="Mass of the arms' joints and mounts, over that of the arms"),
+    # Ranges and logs fit a body that is alike from all sides as well as a flat one, whose drag runs away as it tilts.
+    replace(m.TOP_AREA_REF, default=m.FRONT_AREA_REF.default),
+    replace(m.MOTOR_MASS_REF, default=0.4),
+    replace(m.BODY_RATIO, default=1.0, description="Mass of the arms' joints and mounts, over that of the arms"),
     replace(
         m.SPECIFIC_ENERGY,
         default=0.0,
@@ -191,18 +190,18 @@ _CHANGED = [
 ]
 # The parts of a vehicle that flies the default mission, for a flight that is given none.
 _SIZED = {
-    m.TOP_AREA: 0.3054,
-    m.FRONT_AREA: 0.1357,
-    m.PITCH_RATIO: 0.3495,
-    m.DIAMETER: 0.6906,
-    m.PEAK_TORQUE: 2.434,
-    m.RATED_TORQUE: 2.005,
-    m.FRICTION: 0.03006,
-    m.KV: 8.429,
-    m.MTOW: 24.84,
-    m.EMPTY_MASS: 22.84,
+    m.TOP_AREA: 0.1444,
+    m.FRONT_AREA: 0.1444,
+    m.PITCH_RATIO: 0.3534,
+    m.DIAMETER: 0.7435,
+    m.PEAK_TORQUE: 2.875,
+    m.RATED_TORQUE: 2.368,
+    m.FRICTION: 0.03589,
+    m.KV: 7.571,
+    m.MTOW: 27.16,
+    m.EMPTY_MASS: 25.16,
 }
 RECALIBRATED = {each.name: replace(each, default=default) for each, default in _SIZED.items()} | {
     each.name: replace(each, default=FITTED.get(each.name, each.default))
-    for each in (m.COAXIAL_LOSS, m.DRAG_COEFFICIENT, m.MOTOR_MASS_REF, m.RESISTANCE_REF, *_CHANGED)
+    for each in (m.COAXIAL_LOSS, m.DRAG_COEFFICIENT, m.RESISTANCE_REF, *_CHANGED)
 }
