@@ -1,5 +1,6 @@
 """`size` and `fly` through the command line, against each other and against sampling done here."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -92,10 +93,36 @@ def test_what_size_says_to_buy_flies_the_mission(mission, output, wanted):
 
 
 @pytest.mark.slow
+def test_a_small_vehicle_flies_its_mission_from_what_was_printed():
+    printed = " ".join(uav_mdo("size", "--payload=0", "--hover=9min", "--reserve=5%", "--deterministic").out.split())
+    mass, energy, diameter = (
+        re.search(pattern, printed)[1] for pattern in (r"Take-off mass (\S+) kg", r"\((\S+) Wh\)", r"(\S+) x \S+ in")
+    )
+    flown = fly(f"--mass={mass}kg", f"--battery={energy}Wh", f"--propeller={diameter}in", "--reserve=5%")
+    assert value(flown, "data:performance:hover_time") == pytest.approx(540, rel=0.02)
+    assert "The reserve is 0.5 min of hover. A landing takes 60 s, so running short may well be a crash" in printed
+
+
+@pytest.mark.slow
+def test_a_light_pack_is_pointed_out_with_a_flag_that_makes_it_heavier():
+    mission = ("--payload=2kg", "--hover=35min", "--deterministic")
+    printed = " ".join(uav_mdo("size", *mission).out.split())
+    heavier = size(*mission, *re.search(r"--set \S+", printed)[0].split())
+    assert value(heavier, "data:battery:energy") / value(heavier, "data:weight:battery") == pytest.approx(170 * 3600)
+    assert not any("--set" in note for note in heavier["briefing"]["notes"])
+
+
+@pytest.mark.slow
+def test_a_real_motor_with_little_throttle_left_warns():
+    [warning] = fly("--mass=4.5kg", "--battery=6000mAh 4S", "--propeller=10x4.5in", "--kv=920")["warnings"]
+    assert "little thrust to steer with" in warning
+
+
+@pytest.mark.slow
 def test_a_measured_hover_time_moves_and_narrows_the_band():
     hover = figure(fly(*MAVIC, "--measured-hover=30min"), "hover_time")
     assert hover["value"] == pytest.approx(1800)
-    assert hover["high"] / 1800 == pytest.approx(np.exp(norm.ppf(0.95) * np.hypot(0.07, 0.025)), rel=2e-3)
+    assert hover["high"] / 1800 == pytest.approx(np.exp(norm.ppf(0.95) * np.hypot(0.08, 0.025)), rel=2e-3)
 
 
 @pytest.mark.slow
@@ -142,7 +169,7 @@ def test_the_sized_vehicles_risks_band_and_worth_of_tests():
     # Both without the check, whose noise would be a large share of so small a change.
     unchecked = (*PARCEL, "--set=verify=off")
     before = size(*unchecked)
-    after = size(*unchecked, "--set=data:error:energy.std=0.07", "--set=data:error:dry_mass.std=1e-6")
+    after = size(*unchecked, "--set=data:error:energy.std=0.08", "--set=data:error:dry_mass.std=1e-6")
     won = after["objective"]["value"] - before["objective"]["value"]
     assert before["briefing"]["tests"][-1]["change"] == pytest.approx(won, rel=0.15)
     assert briefing["tests"][-1]["change"] == pytest.approx(won, rel=0.3)
@@ -178,8 +205,10 @@ def test_what_is_said_to_close_does(limit):
     mission = {"payload": 2, "range": 60e3 if limit.endswith("10m") else 15e3, "hover": 0}
     results = size(*as_flags(mission), limit, status=3)
     assert results["status"] == "infeasible"
-    for eased in eased_missions(mission, results):
-        size(*as_flags(eased), limit)
+    for eased, way in zip(eased_missions(mission, results), results["briefing"]["would_close"], strict=False):
+        mass = value(size(*as_flags(eased), limit), MASS)
+        assert way["mass"] == pytest.approx(mass, rel=0.01)
+        assert f"a vehicle of {way['mass']:.3g} kg" in results["message"]
 
 
 @pytest.mark.slow

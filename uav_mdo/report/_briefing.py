@@ -1,7 +1,7 @@
 """The briefing of `size` and `fly` in words, for both the page and the terminal."""
 
 from uav_mdo.report._blocks import Tone
-from uav_mdo.report._words import NO_VALUE, Results, TradeUnits, amount, between, listed, number, probability
+from uav_mdo.report._words import NO_VALUE, Results, TradeUnits, amount, between, number, probability
 from uav_mdo.results import LimitStatus, interval_of, limit_status
 
 KINDS = {
@@ -112,12 +112,6 @@ def saving_rows(briefing: Results) -> list[list[str]]:
         [each["label"], amount(each["mass"], "kg", 3), amount(each["change"], TradeUnits("kg"), 3, signed=True)]
         for each in briefing["tests"]
     ]
-
-
-def would_close(briefing: Results) -> str:
-    ways = [f"{each['label']}: {figure_text(each)}" for each in briefing["would_close"]]
-    how = "all changes together" if any(each["remark"] for each in briefing["would_close"]) else "one change at a time"
-    return f"What would close, {how}. {listed(ways)}." if ways else ""
 
 
 def shopping_rows(briefing: Results) -> list[list[str]]:

@@ -20,7 +20,7 @@ _AS_STORED = {
     "crossover",
     "layout",
 }
-_NAME = re.compile(r"(?<![\w.])(')?([\w.]+:[\w:]*\w)(?(1)')")
+_NAME = re.compile(r"(?<![\w.])(')?([\w.]+:[\w:]*\w)(?(1)')(?!=)")  # before an = it is a flag, to be typed as it is
 
 
 def for_reading(results: Results) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from uav_mdo.report._bill import choice_text
 from uav_mdo.report._blocks import Tone
-from uav_mdo.report._briefing import band_name, band_text, figure_text, risk_cells, would_close
+from uav_mdo.report._briefing import band_name, band_text, figure_text, risk_cells
 from uav_mdo.report._candidates import outcome_tone
 from uav_mdo.report._facts import is_uncertain, point_outcome, sweeps_given_design, swept, swept_value
 from uav_mdo.report._kinds import crossover_finding, has_kinds, ranking_finding, weighed
@@ -34,14 +34,13 @@ def verdict(results: Results) -> Verdict:
     status, message = results["status"], sentence(results["message"])
     if status == "completed" and results["briefing"] and results["briefing"]["figures"] and not _missed(results):
         return _prediction(results["briefing"])
-    closing = would_close(results["briefing"]) if results["briefing"] else ""
     if parts := results.get("parts"):
         return _real_parts(parts, message)
     stopped = _NOT_TO_BUILD if results["design"] else ""
     if status == "infeasible" and results["kind"] != "design":
         return Verdict("bad", "The given design does not meet its requirements.", [message, *_limit_warnings(results)])
     if status == "infeasible":
-        return Verdict("bad", "No design was found that meets the requirements.", [message, closing, stopped])
+        return Verdict("bad", "No design was found that meets the requirements.", [message, stopped])
     if status == "unverified":
         tone: Tone = "bad" if _missed(results) else "caution"
         advice = "Do not rely on this design until sampling confirms it."

@@ -20,6 +20,8 @@ def analysis_blocks(results: Results) -> list[Block]:
     blocks: list[Block] = []
     for analysis in results["analyses"]:
         estimates, own = estimate_blocks(analysis, results), own_blocks(analysis)
+        if results["briefing"] and analysis["limits"] == results["limits"] and not (own or caveat_blocks(analysis)):
+            continue  # it is the briefing's risks
         blocks += [Heading(analysis["title"] or analysis["kind"]), *caveat_blocks(analysis)]
         blocks += [*own, *estimates] if analysis["kind"] == "pf_bounds" else [*estimates, *own]
         if laws := [_own_law(name, law) for name, law in analysis["random"].items()]:

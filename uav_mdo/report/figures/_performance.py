@@ -7,6 +7,8 @@ from uav_mdo.report._briefing import band_name
 from uav_mdo.report._words import Results, floats
 from uav_mdo.report.figures._canvas import BLUE, Canvas
 
+_HEADROOM = 1.6  # a band that climbs further would flatten the estimate
+
 
 def draw_power_curve(briefing: Results) -> Figure | None:
     return _banded(
@@ -26,7 +28,8 @@ def _banded(
     x, (y, low, high) = floats(curve[x_key]), (floats(curve[key]) / size for key in (y_key, "low", "high"))
     if not np.isfinite(x + y).any():
         return None
-    top, has_band = 1.05 * np.nanmax([y, high]), np.isfinite(low) | np.isfinite(high)
+    top = 1.05 * min(np.nanmax([y, high]), _HEADROOM * np.nanmax(y))
+    has_band = np.isfinite(low) | np.isfinite(high)
     ends = np.nan_to_num(low), np.nan_to_num(high, nan=top)
     band = canvas.axes.fill_between(x, *ends, where=has_band.tolist(), color=BLUE, alpha=0.16, linewidth=0)
     [line] = canvas.axes.plot(x, y, color=BLUE)

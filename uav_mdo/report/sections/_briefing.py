@@ -33,7 +33,7 @@ def shopping_blocks(results: Results) -> list[Block]:
 
 def performance_blocks(results: Results) -> list[Block]:
     pictures = {
-        "power_curve": (draw_power_curve, "In level flight. Where the band runs off the top, it may not fly so fast."),
+        "power_curve": (draw_power_curve, "In level flight. The band grows with speed, as the drag is uncertain."),
         "payload_range": (draw_payload_range, "With the same battery, down to the reserve."),
     }
     return [

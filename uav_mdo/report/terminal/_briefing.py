@@ -30,7 +30,8 @@ def briefing_parts(results: Results) -> Iterator[Part]:
     header = ["risk per flight", "chance", "if the model is right", "target"]
     yield _table(header, [[each["label"], *risk_cells(each)] for each in risks])
     yield from _remarks([{**each, "remark": risk_remark(each)} for each in risks])
-    if groups := by_kind(briefing):
+    groups = by_kind(briefing) if figures else {}
+    if groups:
         yield Line("")
         yield Line("What is uncertain, as standard deviations", "bold")
     for title, group in groups.items():

@@ -10,8 +10,10 @@ from uav_mdo.study.schema._short import ShortForm
 from uav_mdo.study.schema._source import Source
 
 _CELL_VOLTS = 3.7
+_COARSEST = 1.25  # pitch over diameter
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 _CELLS = re.compile(r"(?<![0-9.])([0-9]+) ?S(?:1P)?(?![A-Z0-9])", re.IGNORECASE)
+_IN_PARALLEL = re.compile(r"[0-9] ?S(?!1P)[0-9]+P", re.IGNORECASE)
 _VOLTS = re.compile(rf"(?<![0-9.,])({_NUMBER}) ?V\b", re.IGNORECASE)
 _WITH_PITCH = re.compile(rf"({_NUMBER}) ?[xX\u00d7] ?({_NUMBER}) ?([A-Za-z]*)")
 _SPELLINGS = {
@@ -78,6 +80,8 @@ def read_amounts(form: ShortForm, source: Source, task: str) -> dict[str, float]
             elif key == "propeller" and (both := _WITH_PITCH.fullmatch(str(typed))):
                 units = both[3] or "in"
                 amounts |= {key: _read(key, f"{both[1]} {units}"), "pitch": _read("pitch", f"{both[2]} {units}")}
+                if amounts["pitch"] > _COARSEST * amounts[key]:
+                    raise InputError(f"{quoted(typed)} has too much pitch: the diameter comes first, like 9.4x5in")
             else:
                 amounts[key] = _read(key, typed)
     return amounts
@@ -119,6 +123,8 @@ def _battery(typed: Any, cells: float | None) -> dict[str, float]:
     """A charge becomes an energy at the voltage given, or else at the nominal voltage of its cells."""
     if not isinstance(typed, str):
         return {"battery": _read("battery", typed)}
+    if _IN_PARALLEL.search(typed):
+        raise InputError(f"{quoted(typed)} may give a cell's charge or the pack's: give the pack's, like '16Ah 6S'")
     in_series, voltages = _CELLS.findall(typed), _VOLTS.findall(typed)
     if len(voltages) > 1 or len({*map(float, in_series), *filter(None, [cells])}) > 1:
         raise InputError(f"{quoted(typed)} and the cells given name more than one voltage: keep one")

@@ -9,6 +9,7 @@ import openmdao.api as om
 
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
+from uav_mdo.evaluation import si_quantity
 from uav_mdo.results import SUCCESSES
 from uav_mdo.study._notices import notices
 from uav_mdo.study._problem import Subject, build_problem, subject_of
@@ -117,6 +118,8 @@ def add_briefing(results: Data, plan: Plan, problem: om.Problem, progress: Progr
         return
     progress.stage("Finding the bands and the risks")
     subject = subject_of(plan, problem, progress)
+    for name in sorted(subject.inputs.keys() - {*results["inputs"], *results["outputs"]}):  # the flight's alone
+        results["inputs"][name] = si_quantity(subject.inputs[name], plan.models.flown.variables[name].units)
     with notices():  # those of single draws, and those that the run has given
         briefing["risks"] = risks(kind, subject, results, briefing)
         (_brief_sizing if task == "size" else _brief_flight)(briefing, kind, subject, results)

@@ -1,16 +1,21 @@
 """For a mission that no vehicle flies: the range, the hover time or the payload with which one would."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from math import floor, log10
+from operator import add
 
 import numpy as np
 
+from uav_mdo._arrays import Floats
 from uav_mdo.evaluation import convert, si_quantity
+from uav_mdo.results import SUCCESSES
 from uav_mdo.study._notices import notices
 from uav_mdo.study._progress import Progress
 from uav_mdo.study._solving import solve
 from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.short._kind import Data, Shown
+from uav_mdo.vehicle import MTOW
 
 _PAYLOAD = Shown("data:mission:payload", "Payload", "kg")
 _EASED = (
@@ -20,6 +25,7 @@ _EASED = (
 )
 _TOGETHER = "together with the others"
 _STEP_BACK = 0.95  # at the very edge the mass has no bound, and another sample may ask for a little more
+_CUTS = (1.0, 0.9, 0.7)
 
 
 def would_close(plan: Plan, progress: Progress) -> list[Data] | None:
@@ -38,14 +44,14 @@ def would_close(plan: Plan, progress: Progress) -> list[Data] | None:
         if most := _greatest(plan, eased.name, asked[eased]):
             if most >= asked[eased] * (1 - 1e-6):
                 return None
-            found.append(_entry(eased, _STEP_BACK * most, plan))
+            found += _sized(plan, {eased: _STEP_BACK * most})
     if found or not asked.get(_PAYLOAD):
         return found
     shorter = {eased: amount / 4 for eased, amount in asked.items() if eased != _PAYLOAD and amount}
     values = {**plan.values, **{eased.name: np.array([amount]) for eased, amount in shorter.items()}}
     most = _greatest(replace(plan, values=values), _PAYLOAD.name, asked[_PAYLOAD])
-    together = {**shorter, _PAYLOAD: _STEP_BACK * most} if most else {}
-    return [{**_entry(eased, amount, plan), "remark": _TOGETHER} for eased, amount in together.items()]
+    together = _sized(plan, {**shorter, _PAYLOAD: _STEP_BACK * most}) if most else []
+    return [{**entry, "remark": _TOGETHER} for entry in together]
 
 
 def closing_sentence(found: list[Data]) -> str:
@@ -55,12 +61,35 @@ def closing_sentence(found: list[Data]) -> str:
         f"a {each['label'].lower()} of {convert(each['value'], each['units'], each['shown_in']):g} {each['shown_in']}"
         for each in found
     ]
-    return f"It would close with {(' and ' if found[0].get('remark') == _TOGETHER else ', or with ').join(ways)}."
+    masses = [f" (a vehicle of {each['mass']:.3g} kg)" for each in found]
+    if found[0].get("remark") == _TOGETHER:
+        return f"It would close with {' and '.join(ways)}{masses[0]}."
+    return f"It would close with {', or with '.join(map(add, ways, masses))}."
+
+
+def _sized(plan: Plan, amounts: Mapping[Shown, float]) -> list[Data]:
+    """The amounts as they are shown, with the mass that sizing for them gives: near the edge it is very large.
+
+    They are cut further if that sizing fails, so what is named is known to close.
+    """
+    for cut in _CUTS:
+        entries = [_entry(eased, cut * amount, plan) for eased, amount in amounts.items()]
+        values = {each["name"]: _as_input(each, plan) for each in entries}
+        with notices():
+            _, problem, solution = solve(replace(plan, values={**plan.values, **values}), Progress())
+        problem.cleanup()
+        if solution.status in SUCCESSES:
+            return [{**each, "mass": problem.get_val(MTOW.name, "kg").item()} for each in entries]
+    return []
 
 
 def _entry(eased: Shown, amount: float, plan: Plan) -> Data:
     shown = _rounded_down(float(convert(amount, plan.models.variables[eased.name].units, eased.shown_in)))
     return {"name": eased.name, "label": eased.label, "shown_in": eased.shown_in, **si_quantity(shown, eased.shown_in)}
+
+
+def _as_input(entry: Data, plan: Plan) -> Floats:
+    return np.atleast_1d(convert(entry["value"], entry["units"], plan.models.variables[entry["name"]].units))
 
 
 def _greatest(plan: Plan, name: str, asked: float) -> float:

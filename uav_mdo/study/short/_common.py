@@ -73,4 +73,4 @@ def about_sizing(briefing: Data, results: Data) -> None:
         risk = {"name": LOSS_RATE.name, "label": "Crash from a failed part", "pf": 1 - (1 - rate) ** (seconds / 3600)}
         briefing["risks"].append({**risk, "remark": remark})
     if value_in(results, SHARED_INPUTS["health"]) == 1:
-        briefing["notes"].append("The pack is new. To fly the mission until it retires, size with a health of 80 %.")
+        briefing["notes"].append("The pack is new. To fly the mission until it retires, size with --health 80%.")

@@ -6,6 +6,7 @@ from typing import Any
 
 from uav_mdo._errors import nearest_hint
 from uav_mdo.files import Location, quoted
+from uav_mdo.safety import Layout
 from uav_mdo.study.planning._overrides import ALTERNATIVES
 from uav_mdo.study.schema._section import validated
 from uav_mdo.study.schema._short import Fly, ShortForm, Size
@@ -16,6 +17,7 @@ from uav_mdo.study.short._vehicles import VEHICLES
 
 _FORMS: dict[str, type[ShortForm]] = {"size": Size, "fly": Fly}
 _DEFAULT_MISSION = {"range": 15e3, "hover": 120.0}
+_BEYOND_ANY_BATTERY = 500  # Wh/kg
 _OPTION_KEYS = {"layout": "layout", "max_failures": "failures", "legs": "range"}
 
 
@@ -30,6 +32,9 @@ def expanded(source: Source) -> Source:
     form = validated(_FORMS[name], source.data[name], source, (name,))
     task = _task(form, source, name)
     amounts = _completed(read_amounts(form, source, name), form, source, name)
+    if form.layout is not None:
+        with source.at(name, "layout"):
+            Layout.from_data(form.layout)
     with source.at(name):
         amounts |= task.implied(amounts)
         study = task.study(form, amounts)
@@ -64,6 +69,9 @@ def _completed(amounts: dict[str, float], form: ShortForm, source: Source, name:
             raise source.error((name, "speed"), "the mission has no cruise to fly at this speed: give a range too")
     elif amounts.get("payload", 0) >= amounts["mass"]:
         raise source.error((name, "payload"), "the mass is all that flies, with the payload, so it must be the greater")
+    elif (per_mass := amounts["battery"] / amounts["mass"]) > _BEYOND_ANY_BATTERY:
+        cause = f"that is {per_mass:.0f} Wh for each kg that flies, and no battery is so light: check it and the mass"
+        raise source.error((name, "battery"), cause)
     if amounts.get("range") and amounts.get("speed", float("inf")) <= max(amounts.get("wind", 0), 0):
         raise source.error((name, "speed"), "it makes no headway at this airspeed: give one above the headwind")
     if "measured_hover" in amounts:

@@ -14,12 +14,17 @@ from uav_mdo.study.short._common import (
     targets,
     with_mission,
 )
+from uav_mdo.study.short._curves import AMPLE_THRUST, SPEED, THRUST
 from uav_mdo.study.short._kind import Amounts, Data, Shown, Task, VehicleKind, value_in
 from uav_mdo.study.short._shopping import battery, controllers, motors, propellers
 from uav_mdo.vehicle import FLEET_UNCERTAINTY, FLIGHT_TIME, MTOW, MultirotorSizing, fleet_distributions
 
 _STRONG_WIND = 12  # m/s, the greatest speed of the logged flights
 _BELIEVABLE_TEST = (0.7, 1.4)  # three standard deviations of the model's error
+_AMPLE = 1.5  # times the landing's time, which covers as much
+_HIGH_THROTTLE = 0.75  # beyond it, full thrust is under about 1.6 times the weight
+_GOOD_PACK = 205  # Wh/kg, the upper quartile of real packs
+_OWN_PACK, _CORRECTION = "data:battery:specific_energy", "data:performance:correction"
 
 
 def _sizing(form: Size, amounts: Amounts) -> Data:
@@ -63,11 +68,19 @@ def _about_flight(briefing: Data, results: Data) -> None:
     throttle |= {
         end: power[end] and throttle["value"] * (power[end] / power["value"]) ** (1 / 3) for end in ("low", "high")
     }
-    is_real = bool(value_in(results, "data:motor:given_kv"))
-    throttle["remark"] = "at half charge" if is_real else "of a usual motor: give the Kv and the cells for your own"
+    if not value_in(results, "data:motor:given_kv"):
+        is_rewound = value_in(results, THRUST) in AMPLE_THRUST
+        motor = f"a motor wound to reach {value_in(results, SPEED):.3g} m/s" if is_rewound else "a usual motor"
+        throttle["remark"] = f"of {motor}: give the Kv and the cells for your own"
+    elif throttle["value"] > _HIGH_THROTTLE:
+        results["warnings"].append(
+            f"The vehicle hovers at {100 * throttle['value']:.0f} % throttle on half a charge, which leaves little "
+            "thrust to steer with, and less as the pack empties. Check also that the motors bear that power."
+        )
+    _about_reserve(briefing, results, "data:flight:")
     if abs(value_in(results, SHARED_INPUTS["wind"]) or 0) > _STRONG_WIND:
         results["warnings"].append(f"The model was not checked in a wind above {_STRONG_WIND} m/s, and knows no gusts.")
-    correction = value_in(results, "data:performance:correction") or 1.0
+    correction = value_in(results, _CORRECTION) or 1.0
     if value_in(results, "data:performance:measured_hover_time"):
         briefing["notes"].append(f"The hover test gave {correction:.2f} times the time predicted; all is scaled to it.")
     else:
@@ -79,9 +92,38 @@ def _about_flight(briefing: Data, results: Data) -> None:
         )
 
 
+def _about_design(briefing: Data, results: Data) -> None:
+    _about_reserve(briefing, results, "data:")
+    about_sizing(briefing, results)
+    joules, mass = (value_in(results, name) for name in ("data:battery:energy", "data:weight:battery"))
+    if joules and mass and joules / 3600 / mass > _GOOD_PACK and not value_in(results, _OWN_PACK):
+        briefing["notes"].append(
+            f"The pack holds {joules / 3600 / mass:.0f} Wh/kg, more than most. For a heavier kind, size with its own "
+            f"figure: --set {_OWN_PACK}=170"
+        )
+
+
+def _about_reserve(briefing: Data, results: Data, prefix: str) -> None:
+    """Whether a pilot who lands on reaching the reserve gets down."""
+    names = (f"{prefix}battery:full_energy", f"{prefix}regime:hover:drain", "data:mission:landing_time")
+    full, drain, landing = (value_in(results, name) for name in names)
+    if not (full and drain and landing):
+        return
+    share = (value_in(results, SHARED_INPUTS["reserve"]) or 0) * (value_in(results, _CORRECTION) or 1)
+    seconds = share * full / drain
+    outcome = "an early landing is no crash" if seconds > _AMPLE * landing else "running short may well be a crash"
+    briefing["notes"].append(
+        f"The reserve is {seconds / 60:.1f} min of hover. A landing takes {landing:.0f} s, so {outcome}."
+    )
+
+
 def _shopping(results: Data) -> list[Data]:
     rotors = round(value_in(results, "data:layout:rotors") or 0)
-    return [propellers(results, rotors), motors(results, rotors), controllers(results, rotors), battery(results)]
+    motor = motors(results, rotors)
+    if all_motors := value_in(results, "data:weight:motors"):  # Kv and watts alone fit motors of many sizes
+        motor["text"] += f", about {float(f'{1000 * all_motors / rotors:.2g}'):.0f} g"
+        motor["ratings"]["mass"] = {"value": all_motors / rotors, "units": "kg"}
+    return [propellers(results, rotors), motor, controllers(results, rotors), battery(results)]
 
 
 MULTIROTOR = VehicleKind(
@@ -99,12 +141,14 @@ MULTIROTOR = VehicleKind(
             Shown(MTOW.name, "Take-off mass", "kg", "as built, from the error in dry mass"),
             Shown("data:mission:payload", "Payload", "kg"),
             Shown("data:weight:battery", "Battery mass", "kg"),
+            Shown("data:weight:dry", "Dry mass", "kg", "without battery and payload"),
+            Shown("data:regime:hover:power", "Hover power", "W"),
             Shown("data:airframe:span", "Span over the propellers", "m"),
             Shown(CRUISE_SPEED, "Cruise speed", "m/s"),
             Shown(FLIGHT_TIME.name, "Flight time", "min"),
             *MISSION,
         ),
-        remarks=about_sizing,
+        remarks=_about_design,
     ),
     fly=Task(
         study=_flying,
@@ -113,7 +157,7 @@ MULTIROTOR = VehicleKind(
             "mass": MTOW.name,
             "battery": "data:battery:energy",
             "propeller": "data:propeller:diameter",
-            "speed": "data:performance:speed",
+            "speed": SPEED,
             "kv": "data:motor:given_kv",
             "resistance": "data:motor:given_resistance",
             "no_load_current": "data:motor:given_no_load_current",
@@ -124,7 +168,7 @@ MULTIROTOR = VehicleKind(
         figures=(
             Shown("data:performance:hover_time", "Hover time", "min"),
             Shown("data:performance:hover_power", "Hover power", "W"),
-            Shown("data:performance:hover_throttle", "Hover throttle", "%"),
+            Shown("data:performance:hover_throttle", "Hover throttle", "%", "at half charge"),
             Shown("data:performance:best_time", "Best flight time", "min"),
             Shown("data:performance:best_time_speed", "Speed for best time", "m/s"),
             Shown("data:performance:best_range", "Best range", "km"),

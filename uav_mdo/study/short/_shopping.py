@@ -47,6 +47,7 @@ def battery(results: Data) -> Data:
     charge = rounded_up(_in(results, "data:battery:capacity", "mA*h"), 3)
     rate, mass = rounded_up(_in(results, "data:battery:c_rating", "1/h")), _in(results, "data:weight:battery", "kg")
     energy = charge * volts / 1000
-    text = f"{cells}S {charge:.0f} mAh ({energy:.0f} Wh), at least {rate:.0f}C, at most {mass:.3g} kg"
+    watt_hours = f"{energy:.0f}" if energy >= 100 else f"{energy:.3g}"
+    text = f"{cells}S {charge:.0f} mAh ({watt_hours} Wh), at least {rate:.0f}C, at most {mass:.3g} kg"
     sizes = {"capacity": (charge, "mA*h"), "energy": (energy, "W*h"), "c_rating": (rate, "1/h"), "mass": (mass, "kg")}
     return _purchase("Battery", 1, text, cells=(cells, None), **sizes)
