@@ -32,3 +32,11 @@ def test_its_optimisation_and_its_input_file_are_used():
 
 def test_a_missing_input_file_is_named():
     assert "inputs.xml" in refusal("check", "study.yml")
+
+
+def test_it_can_be_built_again_after_a_run_in_a_later_study():
+    """FAST-OAD restarts its modules after each run, and a study has by then forgotten those that it loaded before."""
+    Path("inputs.xml").write_text(cases.ROD_DATA)
+    Path("study.yml").write_text(STUDY + "analyses: [{kind: assess, method: form}, {kind: assess, method: form}]")
+    for _ in range(2):
+        assert all(analysis["converged"] for analysis in results_of("study.yml")["analyses"])

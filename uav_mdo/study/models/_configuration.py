@@ -1,5 +1,6 @@
 """The problem of a FAST-OAD configuration file. FAST-OAD is optional, and is imported only to build it."""
 
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +25,7 @@ class ConfiguredProblem:
             raise InputError(
                 f"{self.file.name} is read as a FAST-OAD configuration file: install uav_mdo with its extra 'fastoad'"
             ) from None
+        _unregister_forgotten()
         try:
             configurator = FASTOADProblemConfigurator(self.file)
             if self.input_file is not None:
@@ -34,3 +36,13 @@ class ConfiguredProblem:
             cause = " ".join(str(getattr(error, "message", error)).split())[:400]
             raise InputError(f"FAST-OAD cannot build {self.file} ({type(error).__name__}: {cause})") from error
         return problem
+
+
+def _unregister_forgotten() -> None:
+    """A study reads the user's modules anew. FAST-OAD would keep the old ones, and then lose their systems."""
+    from pelix.framework import FrameworkFactory
+
+    if FrameworkFactory.is_framework_running():
+        for bundle in FrameworkFactory.get_framework().get_bundles():
+            if bundle.get_symbolic_name() not in sys.modules:
+                bundle.uninstall()
