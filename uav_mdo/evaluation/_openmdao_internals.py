@@ -228,15 +228,18 @@ def read_declared(name: str, meta: dict[str, Any]) -> Declared:
         value = stored / np.ravel(scaler) - np.ravel(adder) if _bounds_are_stored_scaled() else stored
         return np.where((np.abs(stored) >= _NO_BOUND) | (np.abs(value) >= _NO_BOUND), missing, value)
 
-    sign = meta["total_scaler"]
+    sign, lower, upper = meta["total_scaler"], bound("lower", -np.inf), bound("upper", np.inf)
+    equals = None if meta.get("equals") is None else bound("equals", np.nan)
+    if equals is None and meta.get("type") == "con" and np.all(lower == upper):  # as FAST-OAD's users write one
+        equals, lower, upper = np.maximum(lower, upper), np.array([-np.inf]), np.array([np.inf])
     return Declared(
         name=name,
         source=meta["source"],
         indices=None if meta["indices"] is None else _flat_indices(meta["indices"]),
         units=ModelUnits.of(meta["units"]),
-        lower=bound("lower", -np.inf),
-        upper=bound("upper", np.inf),
-        equals=None if meta.get("equals") is None else bound("equals", np.nan),
+        lower=lower,
+        upper=upper,
+        equals=equals,
         maximised=sign is not None and bool(np.all(sign < 0)),
     )
 

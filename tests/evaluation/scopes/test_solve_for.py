@@ -228,3 +228,17 @@ def test_workers_solve_too():
     limit = um.Limit("throttle", upper=(6.5 + battery_at(0.3)) ** 0.5 / 0.9**0.5)
     here, there = (um.assess(trimmed_loop, PAYLOAD, limit, workers=workers, **options).pf for workers in (None, 2))
     assert here == there == pytest.approx(norm.sf(1), abs=0.05)
+
+
+def test_a_constraint_with_equal_bounds_is_an_equality():
+    def model():
+        group = om.Group()
+        add(group, "spar", ["trim = lift - weight", "stress = lift / area"], weight=100.0)
+        group.add_design_var("area", lower=0.1, upper=10)
+        group.add_design_var("lift", lower=1, upper=500)
+        group.add_constraint("trim", lower=20, upper=20, ref=3)
+        group.add_objective("area")
+        return group
+
+    assert designed(model(), WEIGHT, STRESS).status == "unverified"
+    assert designed(model(), WEIGHT, STRESS, solve_for=TRIM).objective == pytest.approx(3)

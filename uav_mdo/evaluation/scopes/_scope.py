@@ -163,8 +163,8 @@ def declared_design(model: om.Group) -> dict[str, Declared]:
 
 
 def declared_equalities(model: om.Group) -> dict[str, Declared]:
-    constraints = model.get_constraints(use_prom_ivc=True)
-    return {name: read_declared(name, meta) for name, meta in constraints.items() if meta["equals"] is not None}
+    constraints = (read_declared(name, meta) for name, meta in model.get_constraints(use_prom_ivc=True).items())
+    return {declared.name: declared for declared in constraints if declared.equals is not None}
 
 
 def _is_name(name: object) -> bool:
