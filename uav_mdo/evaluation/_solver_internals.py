@@ -64,9 +64,9 @@ def discrete_input(component: Component, absolute_name: str) -> object:
     return component._discrete_inputs[absolute_name.rpartition(".")[2]]
 
 
-def submodel_of(component: om.SubmodelComp) -> tuple[om.Problem, dict[str, str]]:
-    """Its problem, and the component's name for each output of that problem."""
-    return component._subprob, component._submodel_outputs
+def submodel_of(component: om.SubmodelComp) -> tuple[om.Problem, dict[str, str], dict[str, str]]:
+    """Its problem, and the component's name for each input and each output of that problem."""
+    return component._subprob, component._submodel_inputs, component._submodel_outputs
 
 
 def scales(model: om.Group) -> tuple[Floats, Floats]:

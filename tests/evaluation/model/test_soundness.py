@@ -238,8 +238,10 @@ def submodel(model):
 
 def test_the_problem_in_a_submodel_is_judged_and_restored():
     assert runs(group(submodel(group(Logarithm(), solver=newton()))), -2, 0.5) == near(np.nan, np.exp(0.5))
-    with pytest.raises(um.InputError, match="NewtonSolver"):
+    with pytest.raises(um.InputError, match=r"NewtonSolver.*in the SubmodelComp 'part0'"):
         runs(group(submodel(group(Root()))), 4)
+    with pytest.raises(um.InputError, match=r"NaN for the value of 'k' \(in the SubmodelComp 'part0'"):
+        runs(group(submodel(group(equations("y = k * a", k=np.nan)))), 4)
 
 
 @pytest.mark.parametrize("solver", [newton, om.BroydenSolver, om.NonlinearBlockGS, om.NonlinearBlockJac])

@@ -1,8 +1,9 @@
 """Running a system until the run is sound, or has failed. OpenMDAO returns a solver's last iterate either way."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack, nullcontext
+from dataclasses import replace
 
 import numpy as np
 import openmdao.api as om
@@ -66,7 +67,8 @@ class Soundness:
 
     def check_inputs(self) -> None:
         if not self._inputs_checked:
-            self._parts[0].refuse_missing_inputs()
+            for part in self._parts:
+                part.refuse_missing_inputs()
             self._inputs_checked = True
 
     def solve(self, start: Floats | None = None) -> None:
@@ -176,10 +178,11 @@ class Soundness:
 
 
 class _Part:
-    """One problem's share of a run: the user's own, or that of a `SubmodelComp` in it."""
+    """One problem's share of a run: the user's own, or that of the `SubmodelComp` at `path`, which sets `fed`."""
 
-    def __init__(self, equations: Equations) -> None:
-        self.equations = equations
+    def __init__(self, equations: Equations, path: str, fed: Collection[str]) -> None:
+        self.equations, self._fed = equations, fed
+        self._where = f" (in the SubmodelComp '{path}')" if path else ""
         variables, needs = equations.variables, equations.needs
         implicit = {path for path, member in needs.components.items() if isinstance(member, om.ImplicitComponent)}
         self.has_memory = bool(equations.names or equations.loops or implicit)
@@ -209,11 +212,12 @@ class _Part:
             variables.inputs[name]["prom_name"]: None
             for name, source in needs.source.items()
             if name in needs.inputs and variables.is_independent(source) and not variables.outputs[source]["discrete"]
+            if source not in self._fed
             if np.isnan(variables.storage(source)).any() and np.isnan(variables.read(variables.feeding(name))).any()
         }
         if missing:
             names = ", ".join(f"'{name}'" for name in list(missing)[:8]) + (" and more" if len(missing) > 8 else "")
-            raise WiringError(f"the model has NaN for the value of {names}; give a number before the run")
+            raise WiringError(f"the model has NaN for the value of {names}{self._where}; give a number before the run")
 
     def start_cold(self) -> bool:
         """Go back to the first guesses; False if that changes nothing."""
@@ -235,7 +239,8 @@ class _Part:
             for name in sorted(self.equations.needs.outputs):
                 if np.isin(self.equations.variables.places([name]), unwritten).any():
                     return Flaw(f"'{name}' was not computed, and has no value but NaN")
-        return self._test.flaw(self._tries) if self.equations.names else None
+        flaw = self._test.flaw(self._tries) if self.equations.names else None
+        return flaw and replace(flaw, reason=flaw.reason + self._where, mend=flaw.mend and flaw.mend + self._where)
 
     def mute_unneeded(self) -> bool:
         """A NaN stops a solver even in an output that nothing needs. True if there is a new one to hide from it."""
@@ -263,12 +268,14 @@ class _Part:
         return self._unset[np.abs(self.equations.state[self._unset] - _STAND_IN) < 1e-12]
 
 
-def _parts(variables: ModelVariables, system: System, wanted: Iterable[str]) -> Iterator[_Part]:
+def _parts(
+    variables: ModelVariables, system: System, wanted: Iterable[str], within: str = "", fed: Collection[str] = ()
+) -> Iterator[_Part]:
     equations = Equations(variables, system, wanted)
-    yield _Part(equations)
+    yield _Part(equations, within, fed)
     for path, component in equations.needs.components.items():
         if isinstance(component, om.SubmodelComp):
-            problem, inner_names = internals.submodel_of(component)
-            inner = ModelVariables(problem)
-            needed = [name for name, outer in inner_names.items() if f"{path}.{outer}" in equations.needs.outputs]
-            yield from _parts(inner, problem.model, [problem.model.get_source(name) for name in needed])
+            problem, taken, given = internals.submodel_of(component)
+            needed = [name for name, outer in given.items() if f"{path}.{outer}" in equations.needs.outputs]
+            sources, set_there = (list(map(problem.model.get_source, names)) for names in (needed, taken))
+            yield from _parts(ModelVariables(problem), problem.model, sources, f"{within}.{path}".strip("."), set_there)
