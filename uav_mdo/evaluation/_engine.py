@@ -174,7 +174,9 @@ class Engine:
 
         assert self._pool is not None
         [(_, (theirs, _))] = self._pool.map(run_and_linearize, [(self._recipe, state, point, False)])
-        ours = self.run(point).numbers
+        self._model_is_at = None
+        with without_resources():  # not stored: its last digits may differ from the worker's, which will be used
+            ours = self._local.run(point, is_nominal=not self._has_run).numbers
         if ours.shape != theirs.numbers.shape or not np.allclose(ours, theirs.numbers, 1e-6, 1e-12, equal_nan=True):
             self._recipe = None
             raise ResourceError(

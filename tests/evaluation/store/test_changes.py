@@ -5,10 +5,13 @@ import logging
 import multiprocessing
 import types
 from collections import defaultdict, deque
+from pathlib import Path
 
 import numpy as np
 import openmdao.api as om
 import pytest
+from scipy.sparse import csc_matrix
+from scipy.sparse.linalg import splu
 
 import uav_mdo as um
 from uav_mdo.evaluation import ModelBuilder, ModelVariables, ProblemRunner, Store
@@ -113,6 +116,13 @@ def wrapping(k):
     return Calls(functools.wraps(np.mean)(lambda x: k * np.mean(x)))
 
 
+def cached_table(k):
+    Path("table.txt").write_text(str(k))
+    table = functools.cache(lambda: np.loadtxt("table.txt"))
+    table()
+    return Calls(table)
+
+
 CHANGES = {
     "inner formula": lambda k: submodel(f"y = {k} * a * x"),
     "inner default": lambda k: submodel(a=k),
@@ -143,6 +153,10 @@ CHANGES = {
     "deep data": lambda k: Calls(functools.reduce(lambda inner, _: [inner], range(200), k)),
     "code in a container": lambda k: Calls(deque([lambda: k])),
     "default of a mapping": lambda k: Calls(defaultdict(lambda: k)),
+    "factors of a matrix": lambda k: Calls(splu(csc_matrix([[float(k)]]))),
+    "universal function": lambda k: Calls(np.frompyfunc(lambda x: k * x, 1, 1)),
+    "mask": lambda k: Calls(np.ma.array([1.0], mask=[k > 1], fill_value=1.0)),
+    "table that was read once and cached": cached_table,
 }
 NO_CHANGES = {
     "printing": lambda k: setting("nonlinear_solver.linesearch", om.ArmijoGoldsteinLS(iprint=k, debug_print=k > 1)),

@@ -1,6 +1,7 @@
 """A digest of Python objects: their data, and the code that they can reach. It is the same in every process."""
 
 import contextlib
+import gc
 import hashlib
 import inspect
 import types
@@ -86,8 +87,8 @@ class Digest:
     def _add_data(self, item: Any) -> bool:
         self._text(type(item).__name__)
         if isinstance(item, np.ndarray):
-            content = item.tolist() if item.dtype.hasobject else hashlib.sha256(item.tobytes()).digest()
-            self.add(item.shape, item.dtype.str, content)
+            content = item.tolist() if item.dtype.hasobject else hashlib.sha256(np.asarray(item).tobytes()).digest()
+            self.add(item.shape, item.dtype.str, content, getattr(item, "mask", None))
         elif isinstance(item, Mapping):
             self.add(len(item), getattr(item, "default_factory", None) if isinstance(item, dict) else None)
             self.add(*(part for pair in item.items() for part in pair))
@@ -163,17 +164,30 @@ class Digest:
             pass
         elif hasattr(item, "__wrapped__"):
             self.add(item.__wrapped__)
+            if hasattr(item, "cache_info") and library(getattr(item, "__module__", None)) is None:
+                self._add_cached(item)
+        elif isinstance(item, np.ufunc) and item.__name__.endswith("(vectorized)"):  # of `frompyfunc`
+            self.add(gc.get_referents(item))
         elif getattr(item, "__dict__", None) and "this" not in vars(item):  # `this` is SWIG's pointer
             self.add(vars(item))
         else:
             self._add_reduced(item)
 
+    def _add_cached(self, function: Any) -> None:
+        """What `functools.cache` holds before the first run may come from a file that no run will open."""
+
+        def read() -> bytes:
+            tables = [each for each in gc.get_referents(function) if each is not vars(function)]
+            return Digest().add([each for each in tables if not callable(each)]).finish()
+
+        self.add(read() if self._first_values is None else self._first_values.digest(function, "cache", read))
+
     def _add_reduced(self, item: Any) -> None:
         """The parts that pickle would save. Pickle itself keeps only the name of any function among them."""
         try:
             parts = item.__reduce_ex__(4)
-        except Exception:  # a lock or an open file holds no numbers
-            parts = getattr(item, "__name__", "")
+        except Exception:  # a lock or an open file holds no numbers, but the factors of a matrix do
+            parts = [getattr(item, "__name__", ""), _public_arrays(item)]
         if isinstance(parts, tuple):
             parts = (*parts[:3], *(list(part) for part in parts[3:] if isinstance(part, Iterator)))
         self.add(parts)
@@ -184,6 +198,15 @@ def _is_numbers(item: Any, depth: int = 4) -> bool:
     if depth and type(item) in (list, tuple, set, dict):
         return all(_is_numbers(part, depth - 1) for part in (item.items() if isinstance(item, dict) else item))
     return isinstance(item, _PLAIN) or (isinstance(item, np.ndarray) and not item.dtype.hasobject)
+
+
+def _public_arrays(item: Any) -> list[Any]:
+    found = []
+    for name in dir(item):
+        with contextlib.suppress(Exception):
+            if not name.startswith("_") and hasattr(held := getattr(item, name), "shape"):
+                found.append(held)
+    return found
 
 
 def _is_written(member: Any) -> bool:
