@@ -28,7 +28,6 @@ from uav_mdo.evaluation import (
     StorePath,
     Variable,
     borrowed,
-    bound_warnings,
     declared_design,
     declared_equalities,
     declared_variable,
@@ -37,6 +36,7 @@ from uav_mdo.evaluation import (
     find_subsystem,
     is_failed_run,
     moved_by_draws,
+    scope_warnings,
     set_own_means,
     using,
     wants_workers,
@@ -125,7 +125,7 @@ def evaluating(
 def warn_of_draws(evaluator: Evaluator) -> None:
     """After the analysis, with whatever is left of its budget."""
     try:
-        found = [equality_warning(moved_by_draws(evaluator)), *bound_warnings(evaluator, _RARE)]
+        found = [equality_warning(moved_by_draws(evaluator)), *scope_warnings(evaluator, _RARE)]
     except BudgetSpentError:
         found = [equality_warning(evaluator.watched, is_shown=False)]
     for warning in filter(None, found):

@@ -5,7 +5,7 @@ import logging
 from scipy.special import ndtr
 
 from uav_mdo.design.sora._verdict import Evidence
-from uav_mdo.evaluation import bound_warnings, equality_warning, moved_by_draws
+from uav_mdo.evaluation import equality_warning, moved_by_draws, scope_warnings
 
 _log = logging.getLogger(__name__)
 
@@ -14,12 +14,12 @@ def review_draws(evidence: Evidence) -> None:
     loop = evidence.loop
     for block in loop.model.blocks:
         evaluator = block.evaluator
-        if not (evaluator.watched or evaluator.scope.solved):
+        if not (evaluator.watched or evaluator.scope):
             continue
         loop.model.move_to(loop.design)
         checks = [check for check in evidence.checks if check.target.block is block]
         moved = moved_by_draws(evaluator)
-        remarks = bound_warnings(evaluator, max(float(ndtr(-check.target.goal)) for check in checks))
+        remarks = scope_warnings(evaluator, max(float(ndtr(-check.target.goal)) for check in checks))
         still = (check for check in checks if check.active and not any(row.points for row in check.target.rows()))
         names = ", ".join(list(dict.fromkeys(f"'{check.target.name}'" for check in still))[:4])
         # With solve_for, the other equalities are meant to be nominal, unless a frozen limit shows one forgotten.

@@ -1,6 +1,6 @@
-from ._draw_effects import bound_warnings as bound_warnings
 from ._draw_effects import equality_warning as equality_warning
 from ._draw_effects import moved_by_draws as moved_by_draws
+from ._draw_effects import scope_warnings as scope_warnings
 from ._drawn_variables import find_random as find_random
 from ._drawn_variables import set_nominal as set_nominal
 from ._drawn_variables import set_own_means as set_own_means

@@ -1,13 +1,16 @@
-"""What the draws do that the user may not have meant: move an equality or the objective, or break a bound."""
+"""What the draws do that the user may not have meant: move an equality or the objective, break a bound or a hold."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+import openmdao.api as om
 from scipy.special import ndtr
 
 from uav_mdo.evaluation._evaluator import Evaluator
 from uav_mdo.evaluation._openmdao_internals import Declared
+from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._variables import Selection
+from uav_mdo.evaluation.scopes._runner import ScopeRunner
 from uav_mdo.evaluation.scopes._scope import declared_variable
 
 _GOLDEN = (5**0.5 - 1) / 2
@@ -43,7 +46,32 @@ def equality_warning(moved: Iterable[Declared], *, is_shown: bool = True) -> str
     )
 
 
-def bound_warnings(evaluator: Evaluator, allowed: float) -> list[str]:
+def scope_warnings(evaluator: Evaluator, allowed: float) -> list[str]:
+    """Where `hold` or `solve_for` may not do what was meant. `allowed` is the probability that a limit may fail."""
+    return [*_hold_warnings(evaluator), *_bound_warnings(evaluator, allowed)]
+
+
+def _hold_warnings(evaluator: Evaluator) -> Iterator[str]:
+    """A hold acts between components. In an ExecComp no output reads another, and a state is held for all residuals."""
+    runner = evaluator.function.runner
+    if not isinstance(runner, ScopeRunner):
+        return
+    chain, outputs = runner.chain, runner.variables.outputs
+    needed = {*runner.outputs.slices, *(source for path in chain.components for source in chain.sources[path])}
+    needed.update(each.variable.source for each in evaluator.scope.equalities.values())
+    held = {name: variable.source for name, variable in evaluator.scope.held.items()}
+    for path in dict.fromkeys(map(owner, held.values())):
+        if path not in chain.components or path in chain.unsolved or type(chain.systems[path]) is om.ExecComp:
+            continue
+        names = [name for name, source in held.items() if owner(source) == path]
+        moving = [outputs[s]["prom_name"] for s in sorted(needed) if owner(s) == path and chain.step_of(s) is not None]
+        yield (
+            f"'{path}' computes {_listed(moving)} in each draw, and hold cannot reach inside it. If that is built, or "
+            f"uses the held {_listed(names)}, pf may be far too low: hold it too, or give it a component of its own."
+        )
+
+
+def _bound_warnings(evaluator: Evaluator, allowed: float) -> list[str]:
     """For each variable of `solve_for` that, to first order, leaves its bounds with a probability above `allowed`."""
     warnings = []
     for name, solved in evaluator.scope.solved.items():

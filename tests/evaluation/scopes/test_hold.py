@@ -188,3 +188,51 @@ def test_workers_hold_too():
     solution = designed(mass_loop(), PAYLOAD, LEFT, hold="battery", workers=2, model=mass_loop, verify="check")
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(BATTERY, rel=1e-5))
     assert solution.limits["left"].pf == pytest.approx(1.35e-3, rel=0.15)
+
+
+class SizedAndFlown(om.ExplicitComponent):
+    def setup(self):
+        self.add_input("payload", 5.0)
+        self.add_output("battery")
+        self.add_output("need")
+        self.declare_partials("*", "*", method="cs")
+
+    def compute(self, inputs, outputs):
+        outputs["battery"], outputs["need"] = 1.2 * inputs["payload"], inputs["payload"]
+
+
+@pytest.mark.parametrize(("hold", "warns"), [(["battery"], True), (["battery", "need"], False)])
+def test_an_output_computed_beside_a_held_one_is_named(hold, warns, caplog):
+    model = om.Group()
+    model.add_subsystem("both", SizedAndFlown(), promotes=["*"])
+    add(model, "mission", "left = battery - need / 2 - payload / 2", payload=5.0)
+    found = um.assess(model, PAYLOAD, LEFT, method="form", hold=hold)
+    assert found.beta == pytest.approx(2 if warns else 4)
+    assert ("'both' computes 'need' in each draw" in caplog.text) == warns
+
+
+class PartlySolved(om.ImplicitComponent):
+    """Its own method sets the drain, and leaves the speed to a Newton solver, as pyCycle's components do."""
+
+    def setup(self):
+        self.add_input("payload", 5.0)
+        self.add_output("speed", 2.0)
+        self.add_output("drain")
+        self.declare_partials("*", "*", method="cs")
+
+    def solve_nonlinear(self, inputs, outputs):
+        outputs["drain"] = outputs["speed"] ** 2
+
+    def apply_nonlinear(self, inputs, outputs, residuals):
+        residuals["speed"] = outputs["speed"] ** 2 - inputs["payload"]
+        residuals["drain"] = outputs["drain"] - outputs["speed"] ** 2
+
+
+@pytest.mark.parametrize("who", [{"hold": "battery"}, {"scope": ["flight", "mission"]}])
+def test_a_state_that_its_component_leaves_to_an_outer_solver_is_solved(who):
+    model = om.Group()
+    add(model, "sizing", "battery = 1.2 * payload", payload=5.0)
+    model.add_subsystem("flight", om.Group(), promotes=["*"]).add_subsystem("rotor", PartlySolved(), promotes=["*"])
+    add(model, "mission", "left = battery - drain")
+    value, gradient, _ = outputs_and_slopes(solved_by(model, "hybrid"), PAYLOAD, LEFT, [1.0], **who)
+    assert (value.item(), gradient.item()) == pytest.approx((0.5, -0.5))

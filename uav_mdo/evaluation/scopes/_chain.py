@@ -1,5 +1,6 @@
 """From a model's connections: which systems a draw must run, in which order, and which loops they leave open."""
 
+import copy
 from collections.abc import Callable, Iterable, Iterator
 
 import networkx as nx
@@ -26,6 +27,7 @@ class Chain:
         self, variables: ModelVariables, scope: ModelScope, drawn: Iterable[str], wanted: Iterable[str]
     ) -> None:
         self._variables, self._scope = variables, scope
+        self._distrusted: set[str] = set()
         model = variables.problem.model
         self.systems: dict[str, System] = {each.pathname: each for each in model.system_iter(include_self=True)}
         self._place = {path: number for number, path in enumerate(self.systems)}
@@ -37,7 +39,7 @@ class Chain:
         held = {variable.source for variable in scope.held.values()}
         self._cut = {source for source in held if scope.holds(variables.whole(source))}
         self._to_split = {path for source in held for path in _ancestors(owner(source))} | self._with_open_loops()
-        self._step_of = {path: step for step in self._split("") for path in self._components_in(step)}
+        self._step_of = self._all_steps()
 
         solved = [each.variable.source for each in scope.solved.values()]
         wanted = [*wanted, *(each.variable.source for each in scope.equalities.values())]
@@ -49,7 +51,28 @@ class Chain:
         given = (source for source in taken if source in partly or not self._is_computed(source))
         self.given = [source for source in dict.fromkeys(given) if not variables.outputs[source]["discrete"]]
         self._check_pairs()
-        self._order()
+        for loop in self._order():
+            self._require_solver(loop)
+
+    def by_residuals(self) -> "Chain | None":
+        """The same work, trusting no `solve_nonlinear` that has lost the Newton solver above it; None if none has.
+
+        Under such a solver, that method need only set some of the states, or guess them.
+        """
+        distrusted = set()
+        for path in self.components:
+            solving = [group for group in _ancestors(path) if _converges(self.systems[group], True)]
+            has_lost_it = solving and self._step_of[path] not in _ancestors(solving[0])
+            if has_lost_it and path not in self.unsolved and _overrides(self.systems[path], "apply_nonlinear"):
+                distrusted.add(path)
+        if not distrusted:
+            return None
+        other = copy.copy(self)
+        other._distrusted = self._distrusted | distrusted
+        other._to_split = self._to_split | {group for path in distrusted for group in _ancestors(path)}
+        other._step_of = {path: step for path, step in other._all_steps().items() if path in self._step_of}
+        other._order()
+        return other
 
     def upstream(self, sources: Iterable[str]) -> set[str]:
         """The components that are run to give these sources."""
@@ -68,8 +91,10 @@ class Chain:
     def _owners(self, sources: Iterable[str]) -> set[str]:
         return {owner(source) for source in sources if self._is_computed(source)}
 
-    def _components_in(self, step: str) -> list[str]:
-        return [each.pathname for each in self.systems[step].system_iter(include_self=True, typ=Component)]
+    def _all_steps(self) -> dict[str, str]:
+        """The step of each component in the scope."""
+        members = {step: self.systems[step].system_iter(include_self=True, typ=Component) for step in self._split("")}
+        return {each.pathname: step for step, components in members.items() for each in components}
 
     def _split(self, path: str) -> Iterator[str]:
         system = self.systems[path]
@@ -96,7 +121,7 @@ class Chain:
         system = self.systems[path]
         if not isinstance(system, om.ImplicitComponent) or _converges(system, True):
             return False
-        return not _overrides(system, "solve_nonlinear")
+        return path in self._distrusted or not _overrides(system, "solve_nonlinear")
 
     def _keep_steps_that_see(self, moving: set[str]) -> None:
         """The others' outputs are nominal values, like those outside the scope. Only a discrete one cannot be given."""
@@ -128,7 +153,8 @@ class Chain:
         held = ", past the outputs in hold" if self._scope.held else ""
         return f" within {self._scope.label}{held}"
 
-    def _order(self) -> None:
+    def _order(self) -> list[list[str]]:
+        """Gives the steps of each loop, and each step with a state, that is left to solve."""
         graph = nx.DiGraph()
         graph.add_nodes_from(self._step_of[path] for path in self.components)
         links = [
@@ -153,14 +179,11 @@ class Chain:
         late = (source for source, giver, step in links if self.turn[giver] >= self.turn[step])
         continuous = (source for source in late if not self._variables.outputs[source]["discrete"])
         self.torn = [source for source in dict.fromkeys(continuous) if owner(source) not in self.unsolved]
-        for loop in loops.values():
-            self._require_solver(loop, graph)
+        return [x for x in loops.values() if len(x) > 1 or graph.has_edge(x[0], x[0]) or self._is_unsolved(x[0])]
 
-    def _require_solver(self, loop: list[str], graph: nx.DiGraph) -> None:
+    def _require_solver(self, loop: list[str]) -> None:
         """A loop among the systems named is ours to close. One within a system is that system's."""
         has_state = any(map(self._is_unsolved, loop))
-        if not (has_state or graph.has_edge(loop[0], loop[0]) or len(loop) > 1):
-            return
         innermost = loop[0] if len(loop) == 1 else _common(*loop)
         for path in self._scope.systems:
             groups = [group for group in _ancestors(innermost) if group == path or is_inside(group, path)]

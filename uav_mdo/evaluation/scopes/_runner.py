@@ -30,9 +30,16 @@ class ScopeRunner(ProblemRunner):
     only as the start of that solve, which keeps every draw on the branch of the nominal design.
     """
 
-    def __init__(self, variables: ModelVariables, scope: ModelScope, drawn: Iterable[str], outputs: Iterable[str]):
+    def __init__(
+        self,
+        variables: ModelVariables,
+        scope: ModelScope,
+        drawn: Iterable[str],
+        outputs: Iterable[str],
+        chain: Chain | None = None,
+    ) -> None:
         drawn, outputs = tuple(drawn), tuple(outputs)
-        self.scope, self.chain = scope, Chain(variables, scope, drawn, outputs)
+        self.scope, self.chain = scope, chain or Chain(variables, scope, drawn, outputs)
         super().__init__(variables, self.chain.given, outputs)
         self.path, self.rebuild = scope.key, partial(ScopeRunner, scope=scope, drawn=drawn, outputs=outputs)
         chain, self._unknowns = self.chain, Unknowns(variables, scope, self.chain)
@@ -54,8 +61,26 @@ class ScopeRunner(ProblemRunner):
         self._slopes_have_served = self._use_differences = False
         self._first_root: Floats | None = None  # the last run may have left its loops far out
         self._error_at_start: Exception | None = None
+        stricter = chain.by_residuals()
+        self._ways = [self, *([ScopeRunner(variables, scope, drawn, outputs, stricter)] if stricter else [])]
+        self._has_memory |= stricter is not None
 
     def run(self, point: Floats) -> Floats:
+        """Whichever way last gave a sound run is tried first."""
+        try:
+            return self._ways[0]._run(point)
+        except om.AnalysisError:
+            if len(self._ways) > 1:
+                with suppress(om.AnalysisError):
+                    outputs = self._ways[1]._run(point)
+                    self._ways.reverse()
+                    return outputs
+            raise
+
+    def jacobian(self) -> Floats:
+        return self._ways[0]._jacobian()
+
+    def _run(self, point: Floats) -> Floats:
         self._point, before = point.copy(), self._state.copy() if self._has_memory else None
         try:
             with self._inputs_at(point), np.errstate(all="ignore"):
@@ -68,15 +93,16 @@ class ScopeRunner(ProblemRunner):
         self._left = [vector.copy() for vector in self._vectors]
         return outputs
 
-    def jacobian(self) -> Floats:
+    def _jacobian(self) -> Floats:
         if not all(np.array_equal(*pair, equal_nan=True) for pair in zip(self._left, self._vectors, strict=True)):
-            self.run(self._point)  # another runner has used the model since
+            self._run(self._point)  # another runner has used the model since
         with self._inputs_at(self._solved_inputs):
             return self._linear_system().jacobian(self.outputs)
 
     def can_run_alone(self, path: str) -> bool:
         """Whether running this system by itself, after a draw, gives what another draw would."""
-        chain, open_sources = self.chain, {source for source, _ in self._unknowns.parts}
+        way = max(self._ways, key=lambda each: len(each.chain.unsolved))
+        chain, open_sources = way.chain, {source for source, _ in way._unknowns.parts}
         residuals = [*open_sources, *(each.variable.source for each in self.scope.equalities.values())]
         tied = chain.upstream(residuals) | {owner(variable.source) for variable in self.scope.held.values()}
         tied |= {each for each in chain.components if open_sources.intersection(chain.sources[each])}
