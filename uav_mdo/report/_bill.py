@@ -9,10 +9,11 @@ def choice_text(parts: Results) -> str:
     best = parts["choices"][0]
     word = "cheapest" if parts["minimize"] == "price" else "lightest"
     price = "" if best["price"] is None else f"the listed parts cost {price_text(best['price'], parts)}, "
+    span = number(best["span"], 3)
+    throttle = "" if best["hover_throttle"] is None else f" and the hover throttle {100 * best['hover_throttle']:.0f} %"
     return (
         f"With the {word} parts that fit, of {counted(parts['combinations'], 'combination')}, {price}the take-off "
-        f"mass is {number(best['mass'])} kg, the span {number(best['span'], 3)} m and the hover throttle "
-        f"{100 * best['hover_throttle']:.0f} %."
+        f"mass is {number(best['mass'])} kg{',' if throttle else ' and'} the span {span} m{throttle}."
     )
 
 

@@ -311,7 +311,7 @@ class Choice(Entry):
     mass: float
     price: Number = None
     span: float
-    hover_throttle: float
+    hover_throttle: Number = None
     items: list[Part]
     limits: dict[str, LimitResult] = {}
     lacks: list[str] = []

@@ -23,6 +23,7 @@ from .multirotor._groups import MultirotorSizing as MultirotorSizing
 from .multirotor._performance import MultirotorPerformance as MultirotorPerformance
 from .parts._built import BuiltFromParts as BuiltFromParts
 from .parts._built import motor_of_mass as motor_of_mass
+from .parts._built_winged import built_from_parts as built_from_parts
 from .parts._equation_chain import EquationChain as EquationChain
 from .quadrotor._groups import QuadrotorFlight as QuadrotorFlight
 from .quadrotor._groups import QuadrotorSizing as QuadrotorSizing

@@ -34,6 +34,8 @@ def figures(catalogue, *keys):
         "price_usd\nX 1;400;0,15;0,067;0,9;30;750;4;6;48,50",
         "Motors in stock\n\nMotor,Kv,Mass,Resistance,No-load current,Max amps,Watts,Cells,Price\n"
         ",rpm/V,oz,mohm,A,,,,USD\nSmall ones\nX 1,400,5.2910943,67,0.9,30,750,4 to 6,48.5",
+        "Name,RPM/V,Motor weight (g),Rm (mOhm),Io,Max current,Max Power(W)180S,Config,Rated Voltage(Lipo),Price\n"
+        "X 1,400,150±2,~67,0.9A @10V,30A (60s),750,12N14P,4-6S,$48.5",
     ],
 )
 def test_a_motor_under_any_usual_headings(text):
@@ -50,6 +52,8 @@ def test_a_motor_under_any_usual_headings(text):
         "Name,Size,Weight (g)\nP,15x5,27",
         "Name,Size (mm),Weight (g)\nP,381 x 127,27",
         'Name,Dia.,Pitch,Weight\nP,15",5",27g',
+        "Name,Size,Weight per pair (g)\nP,15x5E,54",
+        "Name,Weight (g)\nCarbon P15*5x2 CW,27",
     ],
 )
 def test_a_propeller(text):
@@ -62,6 +66,9 @@ def test_a_propeller(text):
         ("Cells,Capacity (mAh),C\nP,700,6S,5000,25", 6, 111, 25),
         ("Configuration,mAh,Discharge rate,Burst C\nP,700,6S2P,5000,25C,50C", 6, 111, 25),
         ("Voltage (V),Capacity (Ah),Max current (A)\nP,700,21.6,5,60", 6, 108, 12),
+        ("Voltage,Capacity (mAh),Discharge (A)\nP,700,6S,5000,20", 6, 111, 4),
+        ("Voltage,Capacity (mAh),Discharge\nP,700,22.2V (6S),5000,25C/50C", 6, 111, 25),
+        ("Cells,Capacity (mAh),Discharge,Chemistry\nP,700,6S,5000,20A,Li-ion", 6, 108, 4),
         ("S,Wh\nP,700,4,100", 4, 100, np.nan),
     ],
 )
@@ -88,6 +95,7 @@ def test_a_controller_is_rated_by_its_lasting_current_and_by_charged_cells():
         (",280,", ",,", "line 3: this motor has no mass"),
         (",280,", ",-280,", "line 3: .* above 0"),
         (",280,", ",heavy,", "line 3: 'heavy' is not a number"),
+        (",280,", ",0.28,", "line 3: no motor has this mass with this current: check their units"),
         ("4-6S", "2024-04-06", "line 2: .*no number of cells"),
         ("4-6S", "6-4S", "line 2: .*no number of cells"),
         ("48\nB,170,280,40,12S,190", "$48\nB,170,280,40,12S,€190", "line 3: .*one currency"),
@@ -102,6 +110,35 @@ def test_a_bad_catalogue_is_refused_with_its_cause_and_line(old, new, message):
 def test_a_pack_that_cannot_be_is_refused(row, cause):
     with pytest.raises(InputError, match=f"line 2: .*{cause}"):
         read("pack", f"Name,Cells,Voltage (V),Capacity (mAh),Mass (g)\nP,{row}")
+
+
+def test_a_controller_with_its_burst_in_the_same_cell_and_one_for_four_motors():
+    controllers = read(
+        "controller", "Name,Current,Input voltage,Mass (g)\nA,40A/55A,7.4-25.2V,26\nB 4-in-1,4x45A,17V,14"
+    )
+    assert controllers.figures["current"].tolist() == [40, 45]
+    assert controllers.figures["max_cells"].tolist() == [6, 4]
+    assert controllers.figures["channels"] == pytest.approx([np.nan, 4], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("motor", "Name,Kv,Mass (g),Resistance (mohm)\nA,400,150,0.067"),
+        ("propeller", "Name,Diameter (mm),Pitch (mm),Mass (g)\nA,15,5,27"),
+        ("controller", "Name,Current (A),Mass (kg)\nA,40,26"),
+    ],
+)
+def test_a_figure_in_other_units_than_its_heading_is_refused(kind, text):
+    with pytest.raises(InputError, match=f"line 2: no {kind} has this mass with this"):
+        read(kind, text)
+
+
+def test_a_part_listed_twice_counts_once_and_parts_of_one_name_are_told_apart():
+    motors = read("motor", f"{MOTORS}A,400,150,30,4-6S,41\nB,340,280,40,12S,190\n")
+    assert motors.names == ["B (line 3)", "A", "B (line 5)"]
+    assert motors.figures["price"].tolist() == [190, 41, 190]
+    assert motors.notices[0].endswith("at no lower price: 2.")
 
 
 def test_propellers_outside_the_model_are_left_out_and_named():

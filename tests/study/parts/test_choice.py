@@ -85,7 +85,7 @@ def every_combination(mission):
         "data:part:weight:escs": rotors * esc[3] / 1e3,
         "data:battery:given_cells": pack[0],
         "data:battery:max_rate": np.minimum(pack[2], 25),
-        "data:part:weight:battery": packs * pack[3] / 1e3,
+        "data:battery:specific_energy": energy / (packs * pack[3] / 1e3),
     }
     options = {name: sizing.options[name] for name in ("calibration", "layout", "max_failures", "legs")}
     problem, mass = run_at(BuiltFromParts(**options, num_nodes=kv.size), inputs), np.ones(kv.size)
@@ -195,9 +195,11 @@ def test_the_chosen_vehicle_takes_the_same_energy_and_throttle_when_flown():
     propeller, motor, _, pack = (
         {key: each["value"] for key, each in item["figures"].items()} for item in bill["items"]
     )
+    volts = 3.6 if "Li-ion" in bill["items"][3]["name"] else 3.7
     inputs = {
         "data:weight:MTOW": bill["mass"],
-        "data:battery:energy": bill["items"][3]["quantity"] * pack["cells"] * 3.7e-3 * pack["capacity"],
+        "data:battery:energy": bill["items"][3]["quantity"] * pack["cells"] * volts * pack["capacity"] / 1e3,
+        "data:battery:cell:nominal_voltage": volts,
         "data:battery:given_cells": pack["cells"],
         "data:propeller:diameter": propeller["diameter"] * 0.0254,
         "data:propeller:given_pitch": propeller["pitch"] * 0.0254,
@@ -266,7 +268,11 @@ def test_a_study_s_own_constraints_hold():
 
 @pytest.mark.parametrize(
     ("model", "cause"),
-    [("MultirotorSizing", "calibration: fleet"), ("FixedWingSizing", "multirotors only"), ("QuadrotorSizing", "need")],
+    [
+        ("MultirotorSizing", "calibration: fleet"),
+        ("FixedWingSizing", "calibration: fleet"),
+        ("QuadrotorSizing", "need"),
+    ],
 )
 def test_other_models_are_refused(model, cause):
     Path("study.yml").write_text(f"model: uav_mdo.{model}\nparts: {json.dumps(str(EXAMPLE))}\n")

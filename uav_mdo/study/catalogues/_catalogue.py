@@ -1,6 +1,7 @@
 """A user's catalogues: where they are, and each part's figures, checked."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,7 +20,12 @@ Figures = dict[str, Floats]
 _SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls")
 _NOMINAL, _CHARGED = 3.7, 4.2  # V, of a lithium-polymer cell
 _NOMINAL_RANGE = (3.0, 3.95)  # from iron phosphate to high-voltage polymer
-_SPECIFIC_ENERGY = (20, 600)  # W*h/kg; outside it, some units are wrong
+_CHEMISTRIES = {r"(?i:lifepo|\blfp\b)|\bLiFe\b": 3.2, r"(?i)li[\W_]?ion|lithium[\W_]ion|\b(18650|21700)\b": 3.6}  # V
+# Outside these, some units are wrong.
+_SPECIFIC_ENERGY = (20, 600)  # W*h/kg
+_PROPELLER_MASS = (0.02, 6.0)  # kg, over the diameter (m) to the power 2.4; usually 0.25 to 0.5
+_WINDING_LOSS = (0.08, 150.0)  # W/(N*m)**2, times the mass (kg) to the power 5/3; usually 2 to 8
+_AMPS_PER_KG = (10.0, 4e4)  # of a motor or a controller
 _PITCH_RATIOS = (0.25, 0.75)  # the rotor's blades never stall, so it would flatter a coarser pitch
 
 
@@ -94,6 +100,10 @@ def read_catalogue(kind: Kind, place: Place, decimal: str | None = None) -> Cata
     if kind.name == "motor":
         least = np.fmin(figures["max_current"], figures["continuous_current"])
         _refuse(sheet, figures["no_load_current"] >= least, "the no-load current is not below the current allowed")
+    if kind.name == "controller":
+        is_fourfold = [bool(re.search(r"(?i)\b4[ -]?in[ -]?1\b", name)) for name in sheet.texts("name")]
+        figures["channels"] = np.where(np.isnan(figures["channels"]) & is_fourfold, 4, figures["channels"])
+    _check_sizes(sheet, figures)
     names = [
         f"{maker} {name}".strip() if not name.startswith(maker) else name
         for maker, name in zip(sheet.texts("maker"), sheet.texts("name"), strict=True)
@@ -102,7 +112,36 @@ def read_catalogue(kind: Kind, place: Place, decimal: str | None = None) -> Cata
     notices = [f"these columns are not used: {listed(map(quoted, sheet.unread), 8)}."] if sheet.unread else []
     notices = [f"{sheet.label}: {notice}" for notice in (*sheet.notices, *notices)]
     catalogue = Catalogue(kind.name, sheet.label, names, sheet.lines, figures, currency, tuple(notices))
-    return _modelled(catalogue) if kind.name == "propeller" else catalogue
+    return _distinct(_modelled(catalogue) if kind.name == "propeller" else catalogue)
+
+
+def _check_sizes(sheet: Sheet, figures: Figures) -> None:
+    """A figure that is a thousand times off would otherwise make a part the best by far, or hide it."""
+    kind, mass = sheet.kind.name, figures["mass"]
+    ratios = {}
+    if kind == "propeller":
+        ratios["diameter"] = mass / figures["diameter"] ** 2.4, _PROPELLER_MASS
+    if kind == "motor":
+        ratios["current"] = np.fmax(figures["max_current"], figures["continuous_current"]) / mass, _AMPS_PER_KG
+        ratios["resistance and Kv"] = figures["resistance"] * figures["kv"] ** 2 * mass ** (5 / 3), _WINDING_LOSS
+    if kind == "controller":
+        ratios["current"] = figures["current"] / mass, _AMPS_PER_KG
+    for words, (ratio, (low, high)) in ratios.items():
+        _refuse(sheet, (ratio < low) | (ratio > high), f"no {kind} has this mass with this {words}: check their units")
+
+
+def _distinct(catalogue: Catalogue) -> Catalogue:
+    """A part that is listed twice counts once, at its lower price. Unlike parts of one name are told apart by line."""
+    table = np.nan_to_num([values for key, values in catalogue.figures.items() if key != "price"]).T
+    firsts: dict[tuple[str, bytes], int] = {}
+    for row in np.argsort(catalogue.figures["price"], kind="stable"):
+        firsts.setdefault((catalogue.names[row], table[row].tobytes()), row)
+    kept = catalogue.without(
+        ~np.isin(np.arange(len(table)), list(firsts.values())), "they repeat another at no lower price"
+    )
+    counts = Counter(kept.names)
+    names = [name + f" (line {line})" * (counts[name] > 1) for name, line in zip(kept.names, kept.lines, strict=True)]
+    return replace(kept, names=names)
 
 
 def _refuse(sheet: Sheet, is_wrong: np.ndarray, cause: str) -> None:
@@ -123,11 +162,14 @@ def _cell_range(sheet: Sheet, voltage: Floats) -> Figures:
 
 def _pack_figures(sheet: Sheet, given: Mapping[str, Floats]) -> Figures:
     """Any of cells and voltage, and of capacity and energy, gives the other. The two of each must agree."""
+    nominal = np.array(
+        [_cell_voltage(" ".join(texts)) for texts in zip(*map(sheet.texts, ("name", "chemistry")), strict=True)]
+    )
     voltage = np.where(np.isnan(given["voltage"]), given["energy"] / given["capacity"], given["voltage"])
-    cells = np.where(np.isnan(given["cells"]), np.maximum(np.round(voltage / _NOMINAL), 1), given["cells"])
+    cells = np.where(np.isnan(given["cells"]), np.maximum(np.round(voltage / nominal), 1), given["cells"])
     is_odd = (voltage < _NOMINAL_RANGE[0] * cells) | (voltage > _NOMINAL_RANGE[1] * cells)
     _refuse(sheet, is_odd, "the voltage, or the energy over the capacity, is not 3.0 to 3.95 V a cell, as is nominal")
-    voltage = np.where(np.isnan(voltage), _NOMINAL * cells, voltage)
+    voltage = np.where(np.isnan(voltage), nominal * cells, voltage)
     capacity = np.where(np.isnan(given["capacity"]), given["energy"] / voltage, given["capacity"])
     energy = np.fmin(given["energy"], capacity * voltage)
     _refuse(sheet, abs(given["energy"] / (capacity * voltage) - 1) > 0.1, "the energy is not voltage times capacity")
@@ -136,6 +178,10 @@ def _pack_figures(sheet: Sheet, given: Mapping[str, Floats]) -> Figures:
         raise sheet.error(row, f"no pack holds {specific[row]:.3g} Wh/kg: check its mass, its capacity and their units")
     c_rating = np.fmin(given["c_rating"], given["max_current"] / capacity)
     return {"cells": cells, "voltage": voltage, "capacity": capacity, "energy": energy, "c_rating": c_rating}
+
+
+def _cell_voltage(words: str) -> float:
+    return next((volts for pattern, volts in _CHEMISTRIES.items() if re.search(pattern, words)), _NOMINAL)
 
 
 def _modelled(propellers: Catalogue) -> Catalogue:

@@ -42,19 +42,31 @@ def _lasting(quantities: str) -> tuple[str, ...]:
 
 NAME = _each("name, part name, product name, model name, model, product, part, item, description, part number, sku")
 MAKER = _each("brand, maker, manufacturer, make")
+CHEMISTRY = _each("chemistry, cell type, type")
+SIZE = _each("size, diameter x pitch, dia x pitch, dimensions")
 PRICE = _each("price, unit price, price each, cost, unit cost")
 _MASS = Column(_each("weight incl cables, weight with cables, mass, weight, net weight, unit weight, wt"), "kg", "g")
-_CELLS = _each("cells, cell count, lipo cells, cells in series, series, s, lipo, cell range, configuration, config")
+_VOLTAGES = _each("rated voltage, input voltage, operating voltage, voltage range, nominal voltage, voltage, volts")
+_CELLS = (
+    *_each("cells, cell count, lipo cells, cells in series, cell range, number of cells, no of cells"),
+    *_each("series, s, lipo, battery, configuration, config"),
+    *_VOLTAGES,
+)
 _CELL_RANGE = {
     "cells": Column(_CELLS),
     "min_cells": Column(_each("min cells, minimum cells, cells min, min s, s min")),
-    "max_cells": Column((*_greatest("cells, s"),)),
-    "max_voltage": Column((*_greatest("voltage"), "rated voltage", "input voltage", "voltage"), "V", "V"),
+    "max_cells": Column(_greatest("cells, s, voltage")),
+    "max_voltage": Column((*_greatest("voltage"), *_VOLTAGES), "V", "V"),
 }
 _RESISTANCE = _each("resistance, internal resistance, winding resistance, phase resistance, rm, ri, r")
 _IDLE = _each("no load current, idle current, noload current, io, i0")
-_C_RATING = _each("c rating, continuous c, cont c, c rate, c, discharge rate, discharge rating, discharge, max c")
+_DISCHARGE = (
+    *_lasting("discharge, discharge rate, discharge current"),
+    *_each("discharge rate, discharge rating, discharge current, discharge, max discharge"),
+)
+_C_RATING = (*_each("c rating, continuous c, cont c, c rate, c"), *_DISCHARGE, "max c")
 _AMPS = "current, amps"
+_RATING = _each("cont peak current, current, amps, current rating, rating, max current, maximum current, max amps")
 
 KINDS = {
     kind.name: kind
@@ -64,8 +76,8 @@ KINDS = {
             _each("propeller, propellers, prop, props"),
             {
                 "mass": _MASS,
-                "diameter": Column(_each("diameter, dia, diam, prop diameter, propeller diameter, d"), "m", "in"),
-                "pitch": Column(_each("pitch, prop pitch, propeller pitch"), "m", "in"),
+                "diameter": Column(_each("diameter, dia, diam, d, length"), "m", "in"),
+                "pitch": Column(("pitch",), "m", "in"),
                 "blades": Column(_each("blades, blade count, number of blades, no of blades")),
                 "max_speed": Column((*_greatest("rpm, speed"), "rpm limit"), "rad/s", "rpm"),
                 "max_thrust": Column((*_greatest("thrust"), "thrust limit", "thrust limitation"), "N", "kg"),
@@ -77,7 +89,9 @@ KINDS = {
             _each("motor, motors"),
             {
                 "mass": _MASS,
-                "kv": Column(_each("kv, kv rating, kv value, motor kv, speed constant"), "rad/s/V", "rpm/V", True),
+                "kv": Column(
+                    _each("kv, kv rating, kv value, speed constant, rpm v, rpm per volt"), "rad/s/V", "rpm/V", True
+                ),
                 "resistance": Column(_RESISTANCE, "ohm", "mohm"),
                 "no_load_current": Column(_IDLE, "A", "A"),
                 "continuous_current": Column(_lasting(_AMPS), "A", "A"),
@@ -92,11 +106,7 @@ KINDS = {
             _each("controller, controllers, esc, escs"),
             {
                 "mass": _MASS,
-                "current": Column(
-                    (*_lasting(_AMPS), *_each("current, amps, current rating, max current, maximum current, max amps")),
-                    "A",
-                    "A",
-                ),
+                "current": Column((*_lasting(_AMPS), *_RATING), "A", "A"),
                 "channels": Column(_each("channels, outputs")),
                 **_CELL_RANGE,
             },
@@ -112,7 +122,9 @@ KINDS = {
                 "capacity": Column(_each("capacity, nominal capacity, rated capacity, mah, ah"), "A*h", "mAh"),
                 "energy": Column(_each("energy, wh"), "W*h", "Wh"),
                 "c_rating": Column(_C_RATING),
-                "max_current": Column((*_lasting("current"), "max current", "max discharge current"), "A", "A"),
+                "max_current": Column(
+                    (*_lasting("current"), *_DISCHARGE, "max current", "max discharge current"), "A", "A"
+                ),
             },
             (("mass",), ("cells", "voltage"), ("capacity", "energy")),
         ),

@@ -13,7 +13,17 @@ from uav_mdo.study.models._loading import Models, named_path
 from uav_mdo.study.schema._parts import Parts
 from uav_mdo.study.schema._source import Source
 from uav_mdo.study.schema._study import Study
-from uav_mdo.vehicle import MTOW, MultirotorFlight, MultirotorSizing, WingedSizing
+from uav_mdo.vehicle import (
+    MTOW,
+    FixedWingFlight,
+    FixedWingSizing,
+    LiftCruiseFlight,
+    LiftCruiseSizing,
+    MultirotorFlight,
+    MultirotorSizing,
+)
+
+_FLIGHTS = {MultirotorSizing: MultirotorFlight, LiftCruiseSizing: LiftCruiseFlight, FixedWingSizing: FixedWingFlight}
 
 
 @dataclass(frozen=True)
@@ -57,10 +67,13 @@ def plan_parts(source: Source, study: Study, models: Models) -> PartsRequest | N
 def _check_study(study: Study, models: Models) -> None:
     sizing: Any = models.main.make()
     flight: Any = models.limit.make() if models.limit else None
-    if isinstance(sizing, WingedSizing):
-        raise InputError("real parts are chosen for multirotors only, since a winged model has no cells or sag")
-    if type(sizing) is not MultirotorSizing or (flight and type(flight) is not MultirotorFlight):
-        raise InputError("real parts need the model uav_mdo.MultirotorSizing, and for limits uav_mdo.MultirotorFlight")
+    if type(sizing) not in _FLIGHTS:
+        raise InputError(f"real parts need one of the models uav_mdo.{', '.join(each.__name__ for each in _FLIGHTS)}")
+    own_flight = _FLIGHTS[type(sizing)]
+    if type(flight) is not own_flight and (flight or study.limits):
+        raise InputError(
+            f"real parts are held to 'limits' in flight: write 'limit_model: uav_mdo.{own_flight.__name__}'"
+        )
     for group in filter(None, (sizing, flight)):
         if group.options["calibration"] != "fleet":
             cause = "the reference calibration has no cells, sag or avionics, so real parts would not fly as it says"
@@ -71,5 +84,3 @@ def _check_study(study: Study, models: Models) -> None:
         raise InputError(
             f"the search starts from the lightest design: write 'minimize: {MTOW.name}', and let it optimise"
         )
-    if study.limits and flight is None:
-        raise InputError("real parts are held to 'limits' in flight: add 'limit_model: uav_mdo.MultirotorFlight'")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,21 +11,22 @@ import numpy as np
 from uav_mdo._arrays import Floats
 from uav_mdo._errors import InputError
 from uav_mdo.files import Table, check_code_page, decode, quoted, read_bytes, read_table, starts_with_number
-from uav_mdo.study.catalogues._columns import MAKER, NAME, PRICE, UNITS_IN_WORDS, Column, Kind
+from uav_mdo.study.catalogues._columns import CHEMISTRY, MAKER, NAME, PRICE, SIZE, UNITS_IN_WORDS, Column, Kind
+from uav_mdo.study.catalogues._spellings import (
+    CONDITION,
+    PER_PAIR,
+    cell_range,
+    is_blank,
+    plain_figure,
+    propeller_size,
+    suits,
+)
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _MAX_MEGABYTES = 50
-_CONDITION = re.compile(r"\(\s*(?:@|at )?\s*\d[\d.]*\s*(?:s|sec|v)\s*\)|(?:@|\bat )\s*\d[\d.]*\s*(?:s|sec|v)\b", re.I)
 _CURRENCY = re.compile(r"(?:[A-Z]{1,2})?[$€£¥₹]|(?<![A-Za-z])(?:[A-Z]{3}|zł|kr)(?![A-Za-z])")
 _CODES = {"$": "USD", "US$": "USD", "€": "EUR", "EURO": "EUR", "£": "GBP", "₹": "INR"}
-_CELLS = re.compile(
-    r"(\d+)(?:[.,]0+)?\s*s?(?:\s*\d+\s*p)?(?:\s*(?:[-~\u2013\u2014]|to)\s*(\d+)\s*s?)?(?:\s*li.*)?", re.I
-)
-_SIZE = re.compile(r"([\d.,]+)\s*(?:\"|in)?\s*[x*\u00d7]\s*([\d.,]+)\s*(\"|[a-z]*)", re.I)
-_INCHES = (r'\s*["\u2033\u201d]$', " in")
-_SPELLINGS = {"kv": (r"(?i)^kv\s*|\s*kv$", ""), "c_rating": (r"(?i)\s*c$", ""), "diameter": _INCHES, "pitch": _INCHES}
 _SUMMARY = re.compile(r"(totals?|sum|mean|average|median)?[ :.]*", re.I)
-_BLANK = ("", "-", "\u2013", "\u2014", "n/a", "na")
 
 
 class Sheet:
@@ -40,6 +42,8 @@ class Sheet:
         own = {"name": Column((*NAME, kind.name, *kind.titles)), "maker": Column(MAKER), "price": Column(PRICE)}
         for key, column in {**own, **kind.columns}.items():
             self._find(key, column)
+        if kind.name == "pack":
+            self._find("chemistry", Column(CHEMISTRY))
         if kind.name == "propeller" and not self.columns.keys() & {"diameter", "pitch"}:
             self._split_size()
         self._require_columns()
@@ -66,8 +70,7 @@ class Sheet:
         if key not in self.columns:
             return np.full(len(self.lines), np.nan)
         column, index, table = self.kind.columns[key], self.columns[key], self.table
-        if key in _SPELLINGS:
-            table = _rewritten(table, index, cell=lambda text: re.sub(*_SPELLINGS[key], text))
+        table = _rewritten(table, index, cell=partial(plain_figure, key))
         if column.units == "1":
             table = replace(_rewritten(table, index, key), units_row=None)
         try:
@@ -79,20 +82,19 @@ class Sheet:
             if not (column.implied or in_words):
                 heading = self.written[index]
                 raise self.error(None, f"{quoted(heading)} has no units: head it like '{heading} ({column.usual})'")
-            found = table.numbers(index, column.units, given=[*in_words, column.usual][0])
+            found = table.numbers(index, column.units, given=column.usual if column.implied else in_words[0])
         if np.isfinite(found.values).any():
             self.notices += found.notices
-        return self._positive(key, found.values)
+        return self._positive(key, found.values) / self._pieces(key)
 
     def cell_counts(self, key: str) -> tuple[Floats, Floats]:
         """The two ends of 4-6S; both are 6 for 6, 6S and 6S2P."""
         ends = np.full((2, len(self.lines)), np.nan)
         for row, text in enumerate(self.texts(key)):
-            if text.lower() not in _BLANK:
-                found = _CELLS.fullmatch(text)
-                if not found or not 0 < int(found[1]) <= int(found[2] or found[1]) <= 200:
+            if not is_blank(text):
+                if (found := cell_range(text)) is None:
                     raise self.error(row, f"{quoted(text)} is no number of cells: write it like 6S or 4-6S")
-                ends[:, row] = int(found[1]), int(found[2] or found[1])
+                ends[:, row] = found
         return ends[0], ends[1]
 
     def prices(self) -> tuple[Floats, str]:
@@ -115,7 +117,7 @@ class Sheet:
         values = replace(table, units_row=None).numbers(index, "1").values
         for row in np.flatnonzero(values < 0)[:1]:
             raise self.error(row, "the price is below 0")
-        return values, next(iter(seen), "")
+        return values / self._pieces("price"), next(iter(seen), "")
 
     def _positive(self, key: str, values: Floats) -> Floats:
         for row in np.flatnonzero(values <= 0)[:1]:
@@ -124,14 +126,14 @@ class Sheet:
         return values
 
     def _find(self, key: str, column: Column) -> None:
-        """Words may be joined in any way, as in Max. Current, and followed by a test's condition, as in (10 V)."""
+        """Words may be joined in any way, as in Max. Current, and may follow the kind, as in Motor weight."""
+        of_kind = rf"(?:(?:{'|'.join(self.kind.titles)})[\W_]+)?"
         for words in column.headings:
-            start = re.compile(r"[\W_]*".join(words.split()) + r"\.?(?![a-z])", re.I)
+            start = re.compile(of_kind + r"[\W_]*".join(words.split()) + r"\.?(?![a-z])", re.I)
             for index, written in enumerate(self.written):
                 found = start.match(written)
-                is_brief = key in ("current", "continuous_current", "c_rating") and re.search("(?i)burst|peak", written)
-                if found and not is_brief and index not in self.columns.values():
-                    rest = _CONDITION.sub("", written[found.end() :]).rstrip(" :*")
+                if found and index not in self.columns.values() and suits(key, words, written, self._below(index)):
+                    rest = PER_PAIR.sub("", CONDITION.sub("", written[found.end() :])).replace("()", "").rstrip(" :*")
                     alone = replace(self.table, header=(0, (words + rest,)))
                     is_bare = key == "price" and re.fullmatch(r"(?i)[\W_]*(in )?([a-z]{3}|euro)?[\W_]*", rest)
                     if is_bare or alone.find(words, column.units) is not None:
@@ -139,25 +141,34 @@ class Sheet:
                         self.columns[key], self._words[key] = index, words
                         return
 
+    def _below(self, index: int) -> list[str]:
+        """The column's cells, from its row of units down."""
+        units = self.table.units_row[1][index : index + 1] if self.table.units_row else ()
+        return [*units, *map(str, self.table.texts(index))]
+
+    def _pieces(self, key: str) -> int:
+        return 2 if key in ("mass", "price") and PER_PAIR.search(self.written[self.columns[key]]) else 1
+
     def _split_size(self) -> None:
-        """A size such as 15x5.5 is a diameter and a pitch, in inches unless it has units."""
-        self._find("size", Column(("size", "prop size", "dimensions"), "m"))
-        if "size" not in self.columns:
+        """A size such as 15x5.5 is a diameter and a pitch, in inches unless it has units. A name may hold it."""
+        self._find("size", Column(SIZE, "m"))
+        key = "size" if "size" in self.columns else "name"
+        sizes = [propeller_size(text, is_name=key == "name") for text in self.texts(key)]
+        if key == "name" and not any(sizes):
             return
-        index, width = self.columns["size"], len(self.written)
-        rest = self.table.headings[index].removeprefix(self._words["size"])
+        index, width = self.columns[key], len(self.written)
+        rest = self.table.headings[index].removeprefix(self._words[key]) if key == "size" else ""
         rows = []
-        for row, ((line, cells), text) in enumerate(zip(self.table.rows, self.texts("size"), strict=True)):
-            size = _SIZE.fullmatch(text)
-            if text and not size:
+        for row, ((line, cells), text, size) in enumerate(zip(self.table.rows, self.texts(key), sizes, strict=True)):
+            if text and not size and key == "size":
                 raise self.error(row, f"{quoted(text)} is no propeller's size: write it like 15x5.5")
-            units = "" if not size or (rest and not size[3]) else size[3].strip('"') or "in"
-            both = [f"{size[place]} {units}".strip() if size else "" for place in (1, 2)]
-            rows.append((line, (*(*cells, *[""] * width)[:width], *both)))
-        header = (self.table.header[0], (*self.table.headings, f"diameter{rest}", f"pitch{rest}"))
+            diameter, pitch, blades, units = size or ("", "", "", "")
+            both = [f"{each} {units or ('' if rest else 'in')}".strip() if size else "" for each in (diameter, pitch)]
+            rows.append((line, (*(*cells, *[""] * width)[:width], *both, blades)))
+        header = (self.table.header[0], (*self.table.headings, f"diameter{rest}", f"pitch{rest}", "blades"))
         self.table = replace(self.table, header=header, rows=rows)
-        self.written += [self.written[index]] * 2
-        self.columns |= {"diameter": width, "pitch": width + 1}
+        self.written += [self.written[index], self.written[index], ""]
+        self.columns = {"blades": width + 2} | self.columns | {"diameter": width, "pitch": width + 1}
         self._words |= {"diameter": "diameter", "pitch": "pitch"}
 
     def _require_columns(self) -> None:
@@ -182,7 +193,7 @@ class Sheet:
 
     def _drop_summaries(self) -> None:
         """Parts' names are all unlike, so the reader judges by the numbers, and sees only a name such as Total."""
-        numeric = [index for key, index in self.columns.items() if key not in ("name", "maker", "size")]
+        numeric = [index for key, index in self.columns.items() if key not in ("name", "maker", "size", "chemistry")]
         labels = [name if _SUMMARY.fullmatch(name) else "part" for name in self.texts("name")]
         rows = [
             (

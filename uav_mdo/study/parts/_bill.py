@@ -23,39 +23,50 @@ _TRADE = {
     "capacity": ("mA*h", 1e3),
     "c_rating": ("1/h", 1),
 }
-_SIZED_MASS = {"propeller": "propellers", "motor": "motors", "controller": "escs", "pack": "battery"}
+_SIZED_MASS = {  # on rotors, and in a cruise drive
+    "propeller": ("weight:propellers", "propeller:mass"),
+    "motor": ("weight:motors", "motor:mass"),
+    "controller": ("weight:escs", "esc:mass"),
+    "pack": ("weight:battery",),
+}
 
 
 def bill_of(
-    found: Combination, sized: Values, offers: Mapping[str, Offers], catalogues: Mapping[str, Catalogue]
+    found: Combination,
+    sized: Values,
+    offers: Mapping[str, Offers],
+    catalogues: Mapping[str, Catalogue],
+    drives: Mapping[str, str],
 ) -> dict[str, Any]:
     """`sized` holds the outputs of its sizing. A part that is left continuous has no name, and only its `needs`."""
     outputs = {name.removeprefix("data:"): np.ravel(value).item() for name, value in sized.items()}
     items: list[dict[str, Any]] = []
-    for kind, number in found.offers.items():
-        row, quantity, series = (
-            int(each[number]) for each in (offers[kind].row, offers[kind].count, offers[kind].series)
-        )
-        item = {"kind": kind, "quantity": quantity, "in_series": series, "needs": _in_trade(_needs(kind, outputs))}
-        if catalogue := catalogues.get(kind):
+    for place, number in found.offers.items():
+        offer, kind = offers[place], place.split()[-1]
+        row, quantity, series = (int(each[number]) for each in (offer.row, offer.count, offer.series))
+        prefix = "" if kind == "pack" else drives[place.removesuffix(kind)]
+        needs = _in_trade(_needs(kind, outputs, prefix))
+        item = {"kind": place, "quantity": quantity, "in_series": series, "needs": needs}
+        if catalogue := catalogues.get(place):
             figures = {key: values[row] for key, values in catalogue.figures.items()}
             item |= {"name": catalogue.names[row], "file": catalogue.label, "line": catalogue.lines[row]}
             item |= {"mass": figures["mass"], "price": figures["price"], "figures": _in_trade(figures)}
         else:
-            item["mass"] = outputs[f"weight:{_SIZED_MASS[kind]}"] / quantity
+            item["mass"] = outputs[prefix + _SIZED_MASS[kind][bool(prefix)]] / quantity
         items.append(item)
     return {
         "mass": found.mass,
         "price": sum(item["quantity"] * item["price"] for item in items if "price" in item),
-        "span": outputs["airframe:span"],
-        "hover_throttle": outputs["performance:hover_throttle"],
+        "span": outputs.get("wing:span") or outputs["airframe:span"],
+        "hover_throttle": outputs.get("performance:hover_throttle"),
         "items": items,
     }
 
 
-def _needs(kind: str, outputs: Mapping[str, float]) -> dict[str, float]:
+def _needs(kind: str, outputs: Mapping[str, float], prefix: str) -> dict[str, float]:
     """With the sizing's margins. Those of the pack are for all its packs together."""
     cells = outputs["battery:cells"]
+    outputs = {**outputs, **{name.replace(prefix, ""): value for name, value in outputs.items() if prefix in name}}
     if kind == "propeller":
         return {"diameter": outputs["propeller:diameter"], "pitch": outputs["propeller:pitch"]}
     if kind == "motor":

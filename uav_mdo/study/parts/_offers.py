@@ -11,6 +11,7 @@ import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
 from uav_mdo.study.catalogues._catalogue import Catalogue, Figures
+from uav_mdo.study.parts._vehicles import DRIVE_KINDS
 from uav_mdo.vehicle import motor_of_mass
 
 _DIAMETERS = 1.01 ** np.arange(-90, 71)
@@ -44,24 +45,30 @@ class Wiring:
 
 
 def make_offers(
-    catalogues: Mapping[str, Catalogue], optimum: Mapping[str, Floats], wiring: Wiring
+    catalogues: Mapping[str, Catalogue], optimum: Mapping[str, Floats], wiring: Wiring, drives: Mapping[str, str]
 ) -> dict[str, Offers]:
-    rotors = int(optimum["data:layout:rotors"])
-    given = {kind: catalogue.figures for kind, catalogue in catalogues.items()}
-    offers = {
-        "propeller": _propellers(given.get("propeller"), optimum, rotors),
-        "motor": _motors(given.get("motor"), optimum, rotors),
-        "controller": _controllers(given.get("controller"), rotors),
-        "pack": _packs(given["pack"], optimum, wiring) if "pack" in given else _sized_packs(given, optimum),
-    }
-    for kind, key, name in (
-        ("propeller", "diameter", "data:propeller:given_diameter"),
-        ("propeller", "pitch", "data:propeller:given_pitch"),
-        ("pack", "cells", "data:battery:given_cells"),
-    ):
-        if optimum[name] > 0:
-            offers[kind] = offers[kind].where(np.isclose(offers[kind].figures[key], optimum[name], rtol=0.01))
+    """By place, as are the `catalogues`."""
+    given = {place: catalogue.figures for place, catalogue in catalogues.items()}
+    offers, fixed = {}, [("pack", "cells", "data:battery:given_cells")]
+    for drive, prefix in drives.items():
+        rotors = 1 if prefix else int(optimum["data:layout:rotors"])
+        propeller, motor, controller = (f"{drive}{kind}" for kind in DRIVE_KINDS)
+        offers[propeller] = _propellers(given.get(propeller), optimum, prefix, rotors)
+        offers[motor] = _motors(given.get(motor), optimum, rotors)
+        offers[controller] = _controllers(given.get(controller), rotors)
+        fixed += [(propeller, key, f"data:{prefix}propeller:given_{key}") for key in ("diameter", "pitch")]
+    offers["pack"] = _packs(given["pack"], optimum, wiring) if "pack" in given else _sized_packs(given, optimum)
+    for place, key, name in fixed:
+        if optimum.get(name, 0) > 0:
+            offers[place] = offers[place].where(np.isclose(offers[place].figures[key], optimum[name], rtol=0.01))
     return offers
+
+
+def sized_drive(optimum: Mapping[str, Floats], drive: str) -> dict[str, Offers]:
+    """One offer in each place of a winged vehicle's drive, which leaves even the diameter to the sizing."""
+    propeller = _offers(None, 1, **dict.fromkeys(("diameter", "pitch", "max_speed", "max_thrust"), 0.0))
+    parts = (propeller, _motors(None, optimum, 1), _controllers(None, 1))
+    return {f"{drive}{kind}": offers for kind, offers in zip(DRIVE_KINDS, parts, strict=True)}
 
 
 def _offers(given: Figures | None, count: Indices | int, **figures: Floats | float) -> Offers:
@@ -82,11 +89,12 @@ def _cell_range(given: Figures | None) -> dict[str, Floats | float]:
     return {"min_cells": given["min_cells"], "max_cells": _or(given["max_cells"], NO_LIMIT)}
 
 
-def _propellers(given: Figures | None, optimum: Mapping[str, Floats], rotors: int) -> Offers:
+def _propellers(given: Figures | None, optimum: Mapping[str, Floats], prefix: str, rotors: int) -> Offers:
     if given is not None:
         return _offers(given, rotors, **{key: given[key] for key in ("diameter", "pitch", "max_speed", "max_thrust")})
-    diameter = optimum["data:propeller:diameter"] * (1.0 if optimum["data:propeller:given_diameter"] else _DIAMETERS)
-    pitch = optimum["data:propeller:given_pitch"]
+    name = f"data:{prefix}propeller"
+    diameter = optimum[f"{name}:diameter"] * (1.0 if optimum[f"{name}:given_diameter"] else _DIAMETERS)
+    pitch = optimum.get(f"{name}:given_pitch", 0.0)
     return _offers(None, rotors, diameter=diameter, pitch=pitch, max_speed=0.0, max_thrust=0.0)
 
 
@@ -131,7 +139,7 @@ def _packs(given: Figures, optimum: Mapping[str, Floats], wiring: Wiring) -> Off
 def _sized_packs(given: Mapping[str, Figures], optimum: Mapping[str, Floats]) -> Offers:
     """The cells are free only where a real motor or controller gives a reason to change them."""
     cells = [optimum["data:battery:cells"].item()]
-    for drive in (given[kind] for kind in ("motor", "controller") if kind in given):
+    for drive in (figures for figures in given.values() if "max_cells" in figures):
         cells += [*_USUAL_CELLS, *drive["max_cells"][drive["max_cells"] <= max(_USUAL_CELLS)]]
     counts, energy = (
         each.ravel() for each in np.meshgrid(np.unique(cells), optimum["data:battery:energy"] * _ENERGIES)

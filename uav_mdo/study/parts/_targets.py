@@ -28,24 +28,30 @@ _STEPS = 4
 _SAMPLES = ((1000, 3.0), (8000, 2.5), (64000, 1.5))  # each size, and the standard errors that decide at it
 _OF_ONE_BRANCH = ("data:propeller:diameter", "data:propeller:pitch", "data:airframe:span", "data:battery:cells")
 _ALWAYS_HELPED = ("data:margin:energy", "data:margin:landing", "data:margin:propeller_speed")
-_COSTS = ("data:weight:", "data:mission:energy", "data:mission:flight_time")
+_COSTS = ("data:weight:", "data:mission:energy", "data:mission:flight_time", "data:wing:span", "data:wing:area")
+_OF_THE_WING = ("data:margin:stall", "data:margin:gust")
+# A lighter vehicle has a smaller wing, with less room for rotors and more load from a gust, and asks for less thrust.
+_HURT_BY_LESS_MASS = (":rotor_clearance", ":gust", ":inflow", ":stall", ":mass_closure")
 
 
 Point = dict[str, tuple[Any, Any]]  # by random input, a factor and an offset on its nominal value
 
 
+def rests_on_mass(plan: Plan) -> bool:
+    """Whether no limit is on a drive's rating, so that a heavier controller is never the safer one."""
+    return {leaf.output for limit in plan.design_limits for leaf in leaves(limit)} <= {*_ALWAYS_HELPED, *_OF_THE_WING}
+
+
 class Targets:
-    """It sets the requirements of `vehicles`. If `is_mass_alone`, a heavier controller is never the safer one."""
+    """It sets the requirements of `vehicles`."""
 
     def __init__(self, plan: Plan, vehicles: Vehicles, estimates: Mapping[str, Any], *, is_drive_real: bool) -> None:
         """`estimates` are the continuous design's `limits` in results.json."""
         self._plan, self._vehicles, self._is_drive_real = plan, vehicles, is_drive_real
         self._cov = plan.study.verify_cov or 0.02
         self._samples: dict[str, tuple[Point, Floats]] = {}
-        outputs = {leaf.output for limit in plan.design_limits for leaf in leaves(limit)}
-        self.is_mass_alone = outputs <= set(_ALWAYS_HELPED)
         own = [name for name in vehicles.sizing.outputs if name.startswith("data:constraint:")]
-        vehicles.requirements = [Requirement(name, lower=0.0, prunes=True) for name in own]
+        vehicles.requirements = [side for name in own for side in self._sides(name, 0.0, None, None)]
         for name, bounds in plan.constraints.items():
             lower, upper = (_number(bounds.get("equals", bounds.get(side))) for side in ("lower", "upper"))
             vehicles.requirements += self._sides(name, lower, upper, None)
@@ -138,11 +144,13 @@ class Targets:
     def _sides(self, output: str, lower: Any, upper: Any, point: Point | None) -> Iterator[Requirement]:
         """A sized motor or controller grows with the need, so only a real one's margin is sure to fall with it."""
         output, moved = _declared(output), None if point is None else partial(_moved, point)
-        is_helped = output in _ALWAYS_HELPED or (self._is_drive_real and output.startswith("data:margin:"))
+        is_helped = output in _ALWAYS_HELPED or output.startswith("data:constraint:")
+        is_helped |= self._is_drive_real and output.startswith("data:margin:")
         for side, bound, prunes in (("lower", lower, is_helped), ("upper", upper, output.startswith(_COSTS))):
             if bound is not None:
                 prunes = (prunes or output in _OF_ONE_BRANCH) and not isinstance(bound, str)
-                yield Requirement(output, **{side: bound}, prunes=prunes and "closure" not in output, point=moved)
+                prunes &= not output.endswith(_HURT_BY_LESS_MASS)
+                yield Requirement(output, **{side: bound}, prunes=prunes, point=moved)
 
 
 def _lowest(evaluator: Evaluator, column: int, radius: float) -> Floats:

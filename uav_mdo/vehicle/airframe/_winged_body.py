@@ -8,7 +8,6 @@ import numpy as np
 from uav_mdo.vehicle._aircraft import WingedEquations
 from uav_mdo.vehicle._component import Values, by_name, larger
 from uav_mdo.vehicle.airframe._arms import tube_in_bending
-from uav_mdo.vehicle.fleet._structure import TUBE, thin_tube
 from uav_mdo.vehicle.variables import _fleet as f
 from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
@@ -17,23 +16,18 @@ from uav_mdo.vehicle.variables._declaration import Variable
 _VOLUME, _WETTED = 0.55, 2.5  # of a streamlined body, over diameter^2 x length and over diameter x length
 
 
-class _OnBooms(WingedEquations):
-    """A part with tubes in bending. The fleet's have a wall that can be made, and joints and mounts at their ends."""
+class OnBooms(WingedEquations):
+    """A part with tubes in bending."""
 
     def boom_inputs(self) -> dict[str, Variable]:
-        if self.aircraft.is_fleet:
-            return {**TUBE, "joints": f.RECALIBRATED[m.BODY_RATIO.name]}
         return {"stress": m.ARM_STRESS, "density": m.ARM_DENSITY, "bore": m.BORE_RATIO}
 
     def boom(self, v: Values, load: Any, length: Any) -> tuple[Any, Any]:
         """The outer diameter and the mass, for a load at the tip."""
-        if not self.aircraft.is_fleet:
-            return tube_in_bending(load * length, length, v.stress, v.density, v.bore)
-        outer, _, mass = thin_tube(v, load * length, length)
-        return outer, (1 + v.joints) * mass
+        return tube_in_bending(load * length, length, v.stress, v.density, v.bore)
 
 
-class TailSize(_OnBooms):
+class TailSize(OnBooms):
     """The tail's arm (m) and areas (m**2) from its volume coefficients, and its mass (kg) with the boom."""
 
     def takes(self) -> dict[str, Variable]:
@@ -93,7 +87,7 @@ class FuselageSize(WingedEquations):
         return [diameter, length, wetted, v.areal_mass * wetted, top, np.pi * diameter**2 / 4]
 
 
-class LiftArms(_OnBooms):
+class LiftArms(OnBooms):
     """The length and diameter (m) of the arms that hold the lift rotors clear of the wing, and their mass (kg).
 
     An arm runs fore or aft from the middle of the root chord, and bends under the greatest static thrust.

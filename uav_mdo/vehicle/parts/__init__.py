@@ -1,1 +1,1 @@
-"""A multirotor of the fleet calibration that is built from real parts."""
+"""A vehicle of the fleet calibration that is built from real parts."""

@@ -1,7 +1,8 @@
 """The fleet's sizing, with a real part's figures in place of those that it would choose.
 
 The input `data:part:NAME` replaces the output `data:NAME` while it is above 0, and `data:needed:NAME` is then what the
-sizing would have chosen. So a real part is asked for the same margins as a sized one.
+sizing would have chosen. So a real part is asked for the same margins as a sized one. A real pack is given by its
+specific energy.
 """
 
 from typing import Any, ClassVar
@@ -12,7 +13,6 @@ from uav_mdo.vehicle._component import Values, by_name
 from uav_mdo.vehicle._regimes import HOVER
 from uav_mdo.vehicle.fleet._base import FleetEquations, envelope, given_or
 from uav_mdo.vehicle.fleet._drive import LOSSES, ControllerChoice, MotorChoice, Winding, lasts, no_load_speed, states_of
-from uav_mdo.vehicle.fleet._pack import PackChoice
 from uav_mdo.vehicle.fleet._rotor import PropellerChoice
 from uav_mdo.vehicle.multirotor._groups import _FLEET_SIZING, MultirotorSizing
 from uav_mdo.vehicle.safety._operating_limits import share_left_of
@@ -29,7 +29,7 @@ def _needed(figure: Variable) -> Variable:
     return computed(figure.name.replace("data:", "data:needed:"), figure.units, figure.default, "The sizing's choice")
 
 
-class _RealFigures(FleetEquations):
+class RealFigures(FleetEquations):
     """`figures` may be replaced. Each output in `follows` goes as a power of one of them."""
 
     figures: ClassVar[tuple[Variable, ...]]
@@ -49,31 +49,26 @@ class _RealFigures(FleetEquations):
         return [*(sized | real).values(), *(sized[each] for each in self.figures)]
 
 
-class _Propeller(_RealFigures, PropellerChoice):
+class _Propeller(RealFigures, PropellerChoice):
     figures = (m.PROPELLERS_MASS,)
 
 
-class _Motor(_RealFigures, MotorChoice):
+class _Motor(RealFigures, MotorChoice):
     figures = (m.PEAK_TORQUE, m.RATED_TORQUE, m.MOTORS_MASS, f.COPPER_LOSS, m.FRICTION)
 
 
-class _Pack(_RealFigures, PackChoice):
-    figures = (m.BATTERY_MASS,)
-    follows: ClassVar = {m.SPARES_MASS: (m.BATTERY_MASS, 1)}
-
-
-class _Winding(_RealFigures, Winding):
+class RealWinding(RealFigures, Winding):
     figures = (m.KV,)
     follows: ClassVar = {m.RESISTANCE: (m.KV, -2)}
 
 
-class _Controller(_RealFigures, ControllerChoice):
+class Controller(RealFigures, ControllerChoice):
     figures = (f.ESC_CURRENT, m.ESCS_MASS)
     follows: ClassVar = {m.ESC_POWER: (f.ESC_CURRENT, 1)}
 
 
-class _Ratings(FleetEquations):
-    """The share left of each real part's rating, beyond the margin that the sizing keeps; and the hover throttle."""
+class Ratings(FleetEquations):
+    """The share left of each real part's rating, beyond the margin that the sizing keeps."""
 
     def takes(self) -> dict[str, Variable]:
         return {
@@ -88,9 +83,6 @@ class _Ratings(FleetEquations):
             "max_power": _real(f.MOTOR_POWER.name, "W"),
             "max_speed": _real("data:propeller:max_speed", "rad/s"),
             "max_thrust": _real("data:propeller:max_thrust", "N"),
-            "voltage": m.BATTERY_VOLTAGE,
-            **LOSSES,
-            **by_name([HOVER.power, HOVER.drain]),
             **states_of(self.vehicle.regimes),
             **by_name(regime.thrust for regime in self.vehicle.regimes),
         }
@@ -104,7 +96,6 @@ class _Ratings(FleetEquations):
             share_left_of("constraint:motor_power", "the motor's greatest power"),
             share_left_of("constraint:propeller_rpm", "the propeller's rated speed"),
             share_left_of("constraint:propeller_thrust", "the propeller's rated thrust"),
-            f.HOVER_THROTTLE,
         ]
 
     def evaluate(self, v: Values) -> list[Any]:
@@ -120,16 +111,28 @@ class _Ratings(FleetEquations):
             1 - v.ratio * envelope(v[regime.torque] for regime in regimes if lasts(regime)) / v.rated,
             1 - v.needed_current / v.current,
             *(1 - np.greater(np.real(rating), 0) * need / given_or(rating, need) for need, rating in optional),
-            no_load_speed(v, v[HOVER.speed], v[HOVER.torque]) / (v.kv * v.voltage) * v[HOVER.drain] / v[HOVER.power],
         ]
+
+
+class _HoverThrottle(FleetEquations):
+    def takes(self) -> dict[str, Variable]:
+        states = by_name([HOVER.speed, HOVER.torque, HOVER.power, HOVER.drain])
+        return {"kv": m.KV, "voltage": m.BATTERY_VOLTAGE, **LOSSES, **states}
+
+    def gives(self) -> list[Variable]:
+        return [f.HOVER_THROTTLE]
+
+    def evaluate(self, v: Values) -> list[Any]:
+        sag = v[HOVER.drain] / v[HOVER.power]
+        return [no_load_speed(v, v[HOVER.speed], v[HOVER.torque]) / (v.kv * v.voltage) * sag]
 
 
 class BuiltFromParts(MultirotorSizing):
     """A multirotor of the fleet calibration whose frame is sized round real parts."""
 
     def setup(self) -> None:
-        real = {"propeller": _Propeller, "motor": _Motor, "battery": _Pack, "winding": _Winding, "esc": _Controller}
-        for name, part in {**_FLEET_SIZING, **real, "ratings": _Ratings}.items():
+        real = {"propeller": _Propeller, "motor": _Motor, "winding": RealWinding, "esc": Controller}
+        for name, part in {**_FLEET_SIZING, **real, "ratings": Ratings, "throttle": _HoverThrottle}.items():
             self.add(name, part)
 
 

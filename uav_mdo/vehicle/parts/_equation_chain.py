@@ -34,6 +34,7 @@ class EquationChain:
         values = dict(inputs)
         with np.errstate(all="ignore"):
             for part in reversed(parts):
-                results = part.evaluate(Values({key: values[each.name] for key, each in part._taken.items()}))
+                taken = {key: values[each.name] for key, each in part._taken.items()}
+                results = part.evaluate(Values(taken | part._constants))
                 values.update((each.name, np.asarray(x, float)) for each, x in zip(part._given, results, strict=True))
         return values

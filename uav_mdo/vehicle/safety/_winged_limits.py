@@ -70,6 +70,10 @@ def _cruise_limits(aircraft: Aircraft) -> list[RatingLimit]:
     ]
 
 
+def drive_limits(aircraft: Aircraft) -> list[RatingLimit]:
+    return [*_lift_limits(aircraft), *_cruise_limits(aircraft)]
+
+
 def _battery_rules(aircraft: Aircraft) -> list[_Rule]:
     """Take-off asks more of the battery than any hover."""
     regimes = [*aircraft.cruise.regimes, *(aircraft.lift.sound_regimes if aircraft.lift else ())]
@@ -124,10 +128,13 @@ class WingedConstraints(WingedEquations):
         # The sizing ratios' own ranges hold the static limits, but a battery sized for the rotors may not suit launch.
         self._limits = [
             limit
-            for limit in (*_lift_limits(aircraft), *_cruise_limits(aircraft))
+            for limit in drive_limits(aircraft)
             if limit.regime not in (TAKEOFF, LAUNCH)
             or (aircraft.lift and limit.regime == LAUNCH and limit.quantity == "voltage")
         ]
+        return self.inputs_of_limits()
+
+    def inputs_of_limits(self) -> dict[str, Variable]:
         return _inputs_of(self._rules, self._limits)
 
     def gives(self) -> list[Variable]:

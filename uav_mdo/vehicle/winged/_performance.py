@@ -12,7 +12,7 @@ from uav_mdo.vehicle.aerodynamics import (
     StoppedRotorDrag,
     WingDrag,
 )
-from uav_mdo.vehicle.airframe import FuselageSize, LiftArms, TailSize
+from uav_mdo.vehicle.airframe import FuselageSize
 from uav_mdo.vehicle.mission import Transitions
 from uav_mdo.vehicle.propulsion import MotorPerformance, MotorSize
 from uav_mdo.vehicle.variables import _fleet as f
@@ -28,6 +28,7 @@ from uav_mdo.vehicle.winged._endurance import (
     MissionMargin,
     WingedEndurance,
 )
+from uav_mdo.vehicle.winged._real_booms import RealArms, RealTail
 from uav_mdo.vehicle.winged._real_pack import Charge, LandingMargin, WingedDrain
 from uav_mdo.vehicle.winged._wiring import WingedGroup
 
@@ -82,14 +83,14 @@ class WingedPerformance(WingedGroup):
         self.add("data_sheet", DataSheet)
         self.add("charge", Charge)
         self.add("atmosphere", Atmosphere)
-        self.add("tail", TailSize)
+        self.add("tail", RealTail)
         self.add("fuselage", FuselageSize)
         self.add("stall", StallSpeed)
         self.add("airspeeds", Airspeeds)
         if self.aircraft.lift:
             self.add("lift_thrust", RegimeThrust)
             self._add_usual_drive("")
-            self.add("arms", LiftArms)
+            self.add("arms", RealArms)
             self.add("stopped_rotors", StoppedRotorDrag)
         self.add("aerodynamics", WingDrag)
         self._add_usual_drive("cruise_")

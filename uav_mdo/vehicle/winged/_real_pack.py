@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from uav_mdo.vehicle._aircraft import CRUISE, LAUNCH, WING_CLIMB, Aircraft, WingedEquations
-from uav_mdo.vehicle._component import Values, by_name, only_where, smallest
+from uav_mdo.vehicle._component import Values, by_name, larger, only_where, smallest
 from uav_mdo.vehicle._regimes import HOVER, TAKEOFF
 from uav_mdo.vehicle.fleet._base import envelope, given_or
 from uav_mdo.vehicle.fleet._flight import ENERGY_LUCK, energy_used
@@ -31,17 +32,17 @@ from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._declaration import Variable
 
 _LASTING_HOVER = 300.0  # s, assumed: the hover that halves the rate that cells give at no cost in mass
+_CELLS = {
+    **CELL,
+    "reference_cell": f.CELL_RESISTANCE_REF,
+    "power_cell_rate": f.POWER_CELL_RATE,
+    "avionics": w.AVIONICS_POWER,
+}
 
 
 def pack_inputs(aircraft: Aircraft) -> dict[str, Variable]:
     """What `drain_at` needs."""
-    return {
-        **CELL,
-        "reference_cell": f.CELL_RESISTANCE_REF,
-        "power_cell_rate": f.POWER_CELL_RATE,
-        "avionics": w.AVIONICS_POWER,
-        **by_name([_landing_power(aircraft)]),
-    }
+    return {**_CELLS, **by_name([_landing_power(aircraft)])}
 
 
 def _landing_power(aircraft: Aircraft) -> Variable:
@@ -153,13 +154,17 @@ class WingedDrain(WingedMissionEnergy):
 
 
 class LandingMargin(WingedEquations):
-    """The share left of all the energy after the mission and a landing: on the rotors, or a circuit on the wing."""
+    """The share left of all the energy after the mission and a landing: on the rotors, or a circuit on the wing.
+
+    A flight that never reaches its reserve makes no such landing, so this is never below the energy margin.
+    """
 
     def takes(self) -> dict[str, Variable]:
         return {
             **pack_inputs(self.aircraft),
             **ENERGY_LUCK,
             "energy": m.ENERGY,
+            "usable": m.USABLE_ENERGY,
             "full": f.FULL_ENERGY,
             "factor": m.ENERGY_FACTOR,
             "landing_time": f.LANDING_TIME,
@@ -170,7 +175,8 @@ class LandingMargin(WingedEquations):
 
     def evaluate(self, v: Values) -> list[Any]:
         landing = energy_used(v) * drain_at(v, self.aircraft, v[_landing_power(self.aircraft)]) * v.landing_time / 3600
-        return [1 - (v.energy + landing) / only_where(v.factor.real > 0, v.factor * v.full)]
+        left = 1 - (v.energy + landing) / only_where(v.factor.real > 0, v.factor * v.full)
+        return [larger(v.factor - v.energy / v.usable, left)]
 
 
 @dataclass(frozen=True)
@@ -184,15 +190,31 @@ class WholePack:
     c_rating: float
 
 
+def _peak_powers(lift_rotors: bool) -> list[Variable]:
+    return [TAKEOFF.power, w.TRANSITION_POWER] if lift_rotors else [LAUNCH.power, WING_CLIMB.power]
+
+
+def greatest_load_inputs(lift_rotors: bool) -> dict[str, Variable]:
+    return {
+        **_CELLS,
+        "swing": f.CELL_SWING,
+        "reserve": f.RESERVE,
+        **by_name([*_peak_powers(lift_rotors), *[HOVER.power] * lift_rotors]),
+    }
+
+
+def at_greatest_load(v: Values, lift_rotors: bool) -> tuple[Any, Any, Any]:
+    """The usual number of cells, and a cell's voltage (V) and rate (1/h) at the greatest power, down to the reserve."""
+    peak = reduce(larger, [v[each] for each in _peak_powers(lift_rotors)]) + v.avionics
+    hover = v[HOVER.power] + v.avionics if lift_rotors else 0.0
+    resting = v.nominal + v.swing * (v.reserve - 0.5)
+    volts = resting / sag(Values({**vars(v), "cell_resistance": cell_resistance(v, hover)}), peak, resting)
+    # A multirotor's greatest power is about twice that of its hover.
+    return usual_cells(hover if lift_rotors else peak / 2), volts, peak * v.nominal / (volts * v.label)
+
+
 def whole_pack(value: Callable[[Variable], float], *, lift_rotors: bool) -> WholePack:
-    """A sized pack as a whole number of cells. Its greatest power must be there down to the reserve."""
-    names = {**CELL, "reference_cell": f.CELL_RESISTANCE_REF, "power_cell_rate": f.POWER_CELL_RATE}
-    v, avionics = Values({key: value(each) for key, each in names.items()}), value(w.AVIONICS_POWER)
-    peaks = (TAKEOFF.power, w.TRANSITION_POWER) if lift_rotors else (LAUNCH.power, WING_CLIMB.power)
-    peak = max(map(value, peaks)) + avionics
-    hover = value(HOVER.power) + avionics if lift_rotors else 0.0
-    cells = int(usual_cells(hover or peak / 2))  # a multirotor's greatest power is about twice that of its hover
-    resting = v.nominal + value(f.CELL_SWING) * (value(f.RESERVE) - 0.5)
-    loaded = float(resting / sag(Values({**vars(v), "cell_resistance": cell_resistance(v, hover)}), peak, resting))
-    capacity = v.label / (cells * v.nominal)
-    return WholePack(cells, cells * v.nominal, cells * loaded, capacity, peak / (cells * loaded * capacity))
+    """A sized pack as a whole number of cells."""
+    v = Values({key: value(each) for key, each in greatest_load_inputs(lift_rotors).items()})
+    cells, volts, rate = map(float, at_greatest_load(v, lift_rotors))
+    return WholePack(int(cells), cells * v.nominal, cells * volts, v.label / (cells * v.nominal), rate)

@@ -35,6 +35,7 @@ from uav_mdo.vehicle.variables import _multirotor as m
 from uav_mdo.vehicle.variables import _winged as w
 from uav_mdo.vehicle.variables._cruise_drive import FLEET_DEFAULTS, SPARE_RATIOS, StandIn, of_cruise_drive
 from uav_mdo.vehicle.variables._declaration import Variable
+from uav_mdo.vehicle.winged._real_booms import RealArms, RealTail
 from uav_mdo.vehicle.winged._real_pack import Charge, LandingMargin, PackedOutline, RealPack, WingedDrain
 from uav_mdo.vehicle.winged._uncertainty import DRY_MASS_ERROR_STD, ENERGY_ERROR_STD, REAL_MASS_FACTOR
 
@@ -140,14 +141,14 @@ class WingedSizing(WingedGroup):
         self.add("atmosphere", Atmosphere)
         self.add("planform", WingPlanform)
         self.add("wing", WingStructure)
-        self.add("tail", TailSize)
+        self.add("tail", RealTail if self.aircraft.is_fleet else TailSize)
         self.add("fuselage", FuselageSize)
         self.add("stall", StallSpeed)
         self.add("gust", GustLoad)
         if self.lift_rotors:
             self.add("lift_thrust", RegimeThrust)
             self.add_drive(sized=True)
-            self.add("arms", LiftArms)
+            self.add("arms", RealArms if self.aircraft.is_fleet else LiftArms)
             self.add("stopped_rotors", StoppedRotorDrag)
         self.add("aerodynamics", WingDrag)
         self.add_drive("cruise_", sized=True)
