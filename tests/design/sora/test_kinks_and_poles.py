@@ -102,13 +102,14 @@ def test_mass_loop_ends_where_it_still_closes(start):
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(2 / 0.87, rel=1e-5))
 
 
+@pytest.mark.parametrize("level", [0, *(pytest.param(level, marks=pytest.mark.slow) for level in (-1e4, 1e4))])
 @pytest.mark.parametrize("has_slopes", [True, False])
-def test_poles_are_found_and_dips_are_not_taken_for_them(has_slopes):
+def test_poles_are_found_and_dips_are_not_taken_for_them(has_slopes, level):
     rng = np.random.default_rng(0)
 
     def falls(function):
         def sample(t):
-            value = np.atleast_1d(function(t + 1e-30j))
+            value = np.atleast_1d(level + function(t + 1e-30j))
             return value.real, 1e30 * value.imag if has_slopes else None
 
         return PoleSearch(sample).falling_function() is not None

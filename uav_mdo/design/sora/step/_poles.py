@@ -87,7 +87,7 @@ class PoleSearch:
     def _falls(self, k: int, noise: float) -> bool:
         """Close in on the first suspect from the start's side, for as long as the values keep growing."""
         fit = self._fit(k)
-        size, largest = fit.size, 0.0
+        size, level, largest = fit.size, fit.offset, 0.0
         for _ in range(8):
             poles = fit.poles(0.01 * _FORESEEN * size + 10 * noise)
             if not poles:
@@ -96,11 +96,11 @@ class PoleSearch:
             gap = min(abs(pole - place) for place in self._seen)
             place = pole - max(0.03 * gap, 1e-9)
             if not self._visit(place, [k]):
-                return fit(place) < -_BLOWN_UP * size  # a solver may well give up there
-            value = self._of(k, place)[0]
-            if value < -_BLOWN_UP * size and fit(place) < 0:
-                return self._is_on_the_near_side(k, place)
-            if abs(value) > 1e3 * size or (abs(value) < 2 * largest and abs(value - fit(place)) > abs(value) + size):
+                return fit(place) - level < -_BLOWN_UP * size  # a solver may well give up there
+            value, foreseen = self._of(k, place)[0] - level, fit(place) - level
+            if value < -_BLOWN_UP * size and foreseen < 0:
+                return self._is_on_the_near_side(k, place, level)
+            if abs(value) > 1e3 * size or (abs(value) < 2 * largest and abs(value - foreseen) > abs(value) + size):
                 return False
             largest, fit = max(largest, abs(value), size), self._fit(k)
         return False
@@ -143,12 +143,12 @@ class PoleSearch:
                 after, shallow = dip.end, allowed
         return False
 
-    def _is_on_the_near_side(self, k: int, place: float) -> bool:
+    def _is_on_the_near_side(self, k: int, place: float, level: float) -> bool:
         """A deep value may lie just past a pole that rises on the start's side. Then a point short of it is high."""
         poles = self._fit(k).poles(0.0)
         pole = min(poles, key=lambda pole: abs(pole - place), default=place)
         short = pole - 3 * abs(pole - place) - 1e-9
-        return place < pole or not self._visit(short, [k]) or self._of(k, short)[0] < 0
+        return place < pole or not self._visit(short, [k]) or self._of(k, short)[0] < level
 
 
 @dataclass(frozen=True)
