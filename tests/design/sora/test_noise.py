@@ -58,6 +58,15 @@ def test_small_slopes_beside_a_free_optimum_are_no_kink():
     assert solution.calls < 300
 
 
+@pytest.mark.parametrize(("start", "offset"), [(2e-3, 0), (1e-3, 30)])
+def test_free_optimum_with_the_models_own_coarse_differences(start, offset):
+    """OpenMDAO's step of 1e-6 is long for millimetres, so the slope that it gives is not 0 at the optimum."""
+    design = {"x": (1e-4 / 3, 3e-3, start), "y": (0.1, 9, 4)}
+    solution = designed(lambda x, y: [offset + bowl(3e3 * x, y)[0]], design, partials="fd")
+    assert solution.objective - offset == pytest.approx(2 * (5**0.5 + 3**0.5), rel=1e-6)
+    assert solution.message == "The design is optimal and meets every constraint."
+
+
 def test_noise_that_swamps_the_slopes_is_no_optimum():
     solution = designed(bowl, {"x": (0.1, 9, 6), "y": (0.1, 9, 0.7)}, spoil=hashed(0.01), partials=None)
     assert solution.status == "not_converged"

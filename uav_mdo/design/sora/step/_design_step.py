@@ -150,8 +150,11 @@ class DesignStep:
             if gain <= 1e-9 * max(abs(best.objective), self._box.steepness(best)) + 3 * self._noise(best):
                 # Stalled: on a kink, in noise, or where the objective's own gradient vanishes.
                 if reach >= 0.25:  # begun at such an optimum, it has seen no slope to judge by
-                    steepest = max(steepest, self._box.steepness(self._nearby(best)))
+                    self._visited.append(self._nearby(best))
+                    steepest = max(steepest, self._box.steepness(self._visited[-1]))
                 allowed = max(max(1e-2, self._tolerance) * self._box.steepness(best), 1e-5 * steepest)
+                if reach < 0.1:  # short steps gain nothing either, so what is left of the slope is its own error
+                    allowed = max(allowed, min(3e-2 * self._steepness_near(best), 1e-2 * abs(best.objective)))
                 if step := self._optimal(best, allowed) or self._optimal_within_noise(best):
                     return step
                 if reach < 1e-3:
@@ -182,7 +185,7 @@ class DesignStep:
     def _best_after(self, run: SLSQPRun) -> Linearized:
         """The best feasible design that a run leads to, restored if need be; or else the one of least violation."""
         start, best = run.path[0], self._best_feasible(run.path)
-        if best is not None and not (best is start and run.path[-1].objective < start.objective):
+        if best is not None and not (best is start and run.path[-1].objective < start.objective + self._noise(start)):
             return best
         restored = self._restore(min(run.path[1:] or run.path, key=run.violation))
         if best is None and len(run.path) > 1 and not self._is_feasible(restored):
