@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.special import ndtr
 
 from benchmarks._function_margins import FunctionMargins
-from benchmarks._probability_cases import all_cases, averaged, either, tail
+from benchmarks._probability_cases import all_cases, averaged, either, tail, turned
 from uav_mdo.reliability import Event, Question, estimate, estimate_by_lines
 from uav_mdo.reliability.learning._pole import has_pole
 from uav_mdo.reliability.lines._fit import Fit
@@ -227,3 +227,42 @@ def test_the_surrogate_aims_the_lines_where_differences_are_dear():
     margins.gradient = None  # no difference may be taken before the lines
     [answer] = estimate_by_lines(margins, [Question(ONE)])
     assert answer.probability.pf == pytest.approx(case.pf, rel=0.15)
+
+
+def test_an_entry_whose_search_fails_is_not_given_a_bound():
+    def margins(u):
+        return np.column_stack([5 - u[:, 0], (1.5 - turned(u)).max(axis=1)])
+
+    plane, corner = estimate_by_lines(with_gradients(margins, 5), [Question(Event((k,))) for k in range(2)])
+    assert plane.probability.pf == pytest.approx(tail(5), rel=0.05)
+    assert "no design point" in corner.declined
+
+
+def test_far_from_its_aim_a_rough_estimate_will_do():
+    case, calls = CASES["20 exponentials, lower tail"], []
+    for aim in (case.pf, 30 * case.pf):
+        margins = case.margins(gradients=False)
+        [answer] = estimate_by_lines(margins, [Question(ONE, aim=aim)], cov=0.02)
+        assert answer.probability.converged
+        assert answer.probability.pf == pytest.approx(case.pf, rel=4 * answer.probability.cov)
+        calls.append(margins.calls)
+    assert calls[1] < 0.6 * calls[0]
+
+
+def test_the_pool_narrows_to_where_the_failures_are():
+    """A pool as wide as the inputs has so few failing lines here that its own error never falls to 2 %."""
+    case = CASES["20 exponentials, lower tail"]
+    margins = case.margins(gradients=True)
+    [answer] = estimate_by_lines(margins, [Question(ONE)], cov=0.02)
+    assert answer.probability.pf == pytest.approx(case.pf, rel=0.06)
+    assert margins.calls < 300
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_region_is_tried_at_depth(seed):
+    """The first lines may all go to the plane, which holds most of pf, and none to the band."""
+    margins = with_gradients(lambda u: np.minimum(2.5 - u[:, 0], np.abs(u[:, 1] - 3.1) - 0.15), 2)
+    [answer] = estimate_by_lines(
+        margins, [Question(ONE, [(0, np.array([2.5, 0])), (0, np.array([0, 2.9]))])], seed=seed
+    )
+    assert "leaves" in answer.declined

@@ -21,6 +21,7 @@ from uav_mdo.reliability.lines._surface import Surface
 _SHARED_DIRECTION = 0.98  # a cosine
 _SHARED_DISTANCE = 1.0
 _TRAINING_LINES, _SMALLEST_BATCH = 4, 6
+_DEEP_LINES = 4
 _DEEP = 0.02  # the part of a line's failures that lies beyond its deep run
 
 
@@ -64,23 +65,23 @@ class Family:
     def __init__(self, job: Job, states: Sequence[LimitState], on_runs: Callable[[Runs], None]) -> None:
         self._job, self._on_runs = job, on_runs
         self._directions = unit(np.sum([[region.direction for region in state.regions] for state in states], axis=0))
-        self._shifts = np.zeros_like(self._directions)
+        self._shifts, self._spreads = np.zeros_like(self._directions), np.ones(len(self._directions))
         self._waiting = list(states)
         self.tallies = {state: LineTally(job, state) for state in states}
         self.surfaces = {state: Surface() for state in states}
         self.declined: dict[LimitState, str] = {}
+        self._deep: list[int] = []  # the region of each line that was tried at depth
 
     def sample(self) -> None:
         """Batches of lines, until each event is estimated well enough or is declined."""
         job, lines = self._job, 0
         self._forecasts()  # centres the pools
         while self._waiting:
-            is_first = not lines
-            trains = is_first and not all(state.is_trained or _is_far(state) for state in self._waiting)
+            trains = not lines and not all(state.is_trained or _is_far(state) for state in self._waiting)
             size = _TRAINING_LINES if trains else max(_SMALLEST_BATCH, lines // 3)
             if job.options.samples is not None and not trains:
                 size = min(size, job.options.samples - self.tallies[self._waiting[0]].counted)
-            self._batch(size, counts=not trains, goes_deep=is_first)
+            self._batch(size, counts=not trains)
             lines += size
             for state in self._waiting:
                 try:
@@ -93,22 +94,23 @@ class Family:
 
     def _forecasts(self) -> dict[LimitState, list[Forecast]]:
         points = normal_points(self._job.rng, self._job.dimension)
-        pools = [Pool.of(points, *pair) for pair in zip(self._directions, self._shifts, strict=True)]
+        pools = [Pool.of(points, *own) for own in zip(self._directions, self._shifts, self._spreads, strict=True)]
         forecasts = {
             state: [Forecast.of(state, number, pool, self._directions) for number, pool in enumerate(pools)]
             for state in self._waiting
         }
         self._shifts = np.mean([[each.failing_centre() for each in own] for own in forecasts.values()], axis=0)
+        spreads = [list(map(Forecast.failing_spread, own, self._shifts)) for own in forecasts.values()]
+        self._spreads = np.mean(spreads, axis=0)
         return forecasts
 
-    def _batch(self, size: int, *, counts: bool, goes_deep: bool) -> None:
+    def _batch(self, size: int, *, counts: bool) -> None:
         forecasts = self._forecasts()
         chances = np.mean([_chances(state, own) for state, own in forecasts.items()], axis=0)
         drawn = self._job.rng.choice(chances.size, size, p=chances.ravel())
         lines = {index: self._line(forecasts, *divmod(index, chances.shape[1])) for index in np.unique(drawn).tolist()}
         self._find_roots(list(lines.values()))
-        if goes_deep:
-            self._check_depth(list(lines.values())[:_TRAINING_LINES])
+        self._check_depth(list(lines.values()))
         for state, own in forecasts.items():
             tally, surface, scores = self.tallies[state], self.surfaces[state], []
             fitted = sum(forecast.pf for forecast in own)
@@ -167,15 +169,18 @@ class Family:
 
     def _check_depth(self, lines: list[_Line]) -> None:
         """A line is taken to fail from its root on. That is wrong for an island, a thin band, or the way to a pole."""
-        entries = [
-            [c.root for c in line.crossings.values() if c.root is not None and c.root < np.inf] for line in lines
-        ]
-        lines = [line for line, roots in zip(lines, entries, strict=True) if roots]
-        if not lines:
+        tried, places = [], []
+        for line in lines:
+            roots = [c.root for c in line.crossings.values() if c.root is not None and c.root < np.inf]
+            if roots and (len(self._deep) < _DEEP_LINES or line.region not in self._deep):
+                self._deep.append(line.region)
+                tried.append(line)
+                places.append(-float(ndtri(_DEEP * ndtr(-max(roots)))))
+        if not tried:
             return
-        runs = self._run(lines, [-float(ndtri(_DEEP * ndtr(-max(roots)))) for roots in entries if roots])
+        runs = self._run(tried, places)
         for state in self._waiting:
-            entered = np.array([line.crossings[state].root != np.inf for line in lines])
+            entered = np.array([line.crossings[state].root != np.inf for line in tried])
             if (entered & ~state.fails(runs.values)).any():
                 self.declined[state] = "a line leaves the failure region again"
 

@@ -35,6 +35,8 @@ from uav_mdo.reliability.sampling._importance import auto
 _log = logging.getLogger(__name__)
 _CAVEAT = "the interval holds for the failure regions found; method='auto' searches harder for others"
 _MEDIAN_FAILS = "the limit fails with every input at its median"
+_NO_DESIGN_POINT = "no design point was found"
+_SHARE_OF_WORST, _NEVER = 1e-2, 1e-15
 _USUAL_INDEX, _FARTHEST_PROBE = 3.5, 9.0
 _LEAST_REACH = 0.75  # of the probes, past the index that sampling gives
 _DEAR_GRADIENTS = range(25, 46)  # with fewer inputs a search costs less, and with more the surrogate is lost
@@ -45,13 +47,15 @@ _WIDE_DRAWS = 8
 class Question:
     """`starts` pairs columns with points near their design points; with None, those are searched from the origin.
 
-    A bound under `enough_below` will do. `earlier` is the answer at a design close by, to build on.
+    A bound under `enough_below` will do. `earlier` is the answer at a design close by, to build on. The further
+    pf lies from `aim`, to which the design is about to be corrected, the rougher an estimate will do.
     """
 
     event: Event
     starts: Sequence[tuple[int, Floats]] | None = None
     enough_below: float | None = None
     earlier: "Answer | None" = None
+    aim: float | None = None
 
 
 @dataclass(frozen=True)
@@ -128,7 +132,7 @@ class _Survey:
 
     def begin(self, questions: Sequence[Question]) -> None:
         at_origin, found = self._job.value(np.zeros(self._job.dimension)), list[Fit]()
-        self.states = [LimitState(question.event, question.enough_below, at_origin) for question in questions]
+        self.states = [LimitState(each.event, each.enough_below, at_origin, each.aim) for each in questions]
         for question, state in zip(questions, self.states, strict=True):
             with self._or_declining(state):
                 if state.fails(at_origin[None])[0]:
@@ -136,6 +140,20 @@ class _Survey:
                 lay_out(state, _first_planes(self._job, question, state, found))
             if question.earlier is not None and question.earlier._state is not None:
                 state.sampled_index = min(question.earlier._state.sampled_index, state.index + 1)
+        if all(question.starts is None for question in questions):
+            self._settle_for_bounds([state for state in self.states if state not in self._declined])
+
+    def _settle_for_bounds(self, states: Sequence[LimitState]) -> None:
+        """An event that is far rarer than another, as most entries of an array are, needs no estimate of its own."""
+        nearest = min((state.index for state in states), default=np.inf)
+        negligible = max(_SHARE_OF_WORST * float(ndtr(-nearest)), _NEVER)
+        for state in (state for state in states if state.enough_below is None and nearest < np.inf):
+            planes = (plane_at(self._job, column, np.zeros(self._job.dimension)) for column in state.columns)
+            index = state.index if state.regions else min((p.distance for p in planes if p), default=np.inf)
+            if index > index_of(negligible):
+                state.enough_below = negligible
+            elif not state.regions:
+                self._declined[state] = _NO_DESIGN_POINT
 
     def guard(self, states: Sequence[LimitState]) -> list[LimitState]:
         """One set of probes for all these events. Returns those that are left with regions to sample."""
@@ -145,7 +163,7 @@ class _Survey:
         if index is None and any(not state.guarded_to and _is_flat(job, state) for state in states):
             index = _USUAL_INDEX
         if index is None:
-            self._declined |= dict.fromkeys(states, "no design point was found")
+            self._declined |= dict.fromkeys(states, _NO_DESIGN_POINT)
             return []
         radius = min(max(index, 1.0) + PROBES_PAST_INDEX, _FARTHEST_PROBE)
         nearest = min((region for state in states for region in state.regions), key=lambda r: r.distance, default=None)

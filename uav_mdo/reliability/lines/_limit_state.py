@@ -45,7 +45,8 @@ class Runs:
             for point in u[first : first + _RUNS_AT_ONCE]:
                 values.append(job.value(point))
                 # The model's derivatives may be found wanting at any run, and differences are not worth their cost.
-                gradients.append(None if job.gradient_cost else job.gradient(point))
+                has_none = job.gradient_cost or np.isnan(values[-1]).any()
+                gradients.append(np.full((len(values[-1]), len(point)), np.nan) if has_none else job.gradient(point))
         return cls(u, np.array(values), None if job.gradient_cost else np.array(gradients))
 
 
@@ -65,11 +66,12 @@ class Region:
 
 @dataclass(eq=False)
 class LimitState:
-    """`enough_below` is the pf under which a bound will do. `at_origin` holds every margin at the medians."""
+    """`enough_below` and `aim` are those of its `Question`. `at_origin` holds every margin at the medians."""
 
     event: Event
     enough_below: float | None
     at_origin: Floats
+    aim: float | None = None
     regions: list[Region] = field(default_factory=list)
     sampled_index: float = 0.0
     guarded_to: float = 0.0

@@ -1,7 +1,7 @@
 """What the lines of one event add up to, when that is enough, and when they show that lines do not suit it."""
 
 from dataclasses import dataclass, field
-from math import exp, hypot, inf, sqrt
+from math import exp, hypot, inf, log, sqrt
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -16,6 +16,7 @@ USUAL_COV = 0.02
 _FEWEST_LINES, _FEWEST_IF_SLACK = 24, 6
 _ERROR_FLOOR, _FLOOR_WITH_FEW_LINES = 0.01, 0.15
 _SHARE_KEPT = 0.6
+_SHARE_OF_MISS, _ROUGHEST = 0.05, 0.15  # a correction itself misses by more than this part of its length
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ class LineTally:
     @property
     def fewest(self) -> int:
         return round(_FEWEST_LINES / self.fineness)
+
+    @property
+    def wanted(self) -> float:
+        """The CoV at which to stop."""
+        miss = abs(log(self.pf / self.state.aim)) if self.pf and self.state.aim else 0.0
+        return max(wanted_cov(self.job, self.pf), min(_SHARE_OF_MISS * miss, _ROUGHEST))
 
     def add(self, batch: Batch) -> None:
         """The first batches came from poor fits, so only the latest are averaged."""
@@ -85,7 +92,7 @@ class LineTally:
 
     @property
     def is_precise(self) -> bool:
-        return self.counted >= self.fewest and self.cov <= wanted_cov(self.job, self.pf)
+        return self.counted >= self.fewest and self.cov <= self.wanted
 
     @property
     def is_done(self) -> bool:
@@ -97,7 +104,7 @@ class LineTally:
             raise DeclinedError("the margin turns back along the lines")
         if self.is_done or self.job.options.samples is not None or self.lines < 4 * self.fewest:
             return
-        more = self.counted * ((min(self.cov, 10.0) / wanted_cov(self.job, self.pf)) ** 2 - 1)
+        more = self.counted * ((min(self.cov, 10.0) / self.wanted) ** 2 - 1)
         worth = 1000 + 2 / self.job.options.cov**2  # about half the runs that `auto` would take
         if self.runs * (1 + more / self.lines) > worth * (1 + 8 * self.fewest / self.lines):  # early fits may yet learn
             raise DeclinedError("the lines differ too much from one another")

@@ -11,6 +11,7 @@ from uav_mdo.reliability.lines._limit_state import LimitState, Region
 _BLOCKS = 4
 _DEFENSIVE = 0.15
 _BEFORE_PLANE = 5.0
+_SPREADS = (0.1, 3.0)
 
 
 def normal_points(rng: np.random.Generator, dimension: int) -> Floats:
@@ -31,14 +32,16 @@ class Pool:
     remoteness: Floats  # about 1 for a usual line
 
     @classmethod
-    def of(cls, points: Floats, direction: Floats, shift: Floats) -> "Pool":
-        """Spread a little wider than the inputs are, and centred on `shift`."""
-        across = max(len(direction) - 1, 1)
-        width = np.sqrt(1 + 2 / across) if len(direction) > 1 else 1.0
-        plain = points - np.outer(points @ direction, direction)
-        feet, squares = shift + width * plain, np.einsum("ij,ij->i", plain, plain)
-        ratios = np.exp((squares - np.einsum("ij,ij->i", feet, feet)) / 2 + across * np.log(width))
-        return cls(direction, feet, ratios / len(points), width**2 * squares / across)
+    def of(cls, points: Floats, direction: Floats, shift: Floats, spread: float) -> "Pool":
+        """Centred on `shift`. Half has the `spread` of the failures, and half is a little wider than the inputs are."""
+        across = len(direction) - 1
+        widths = np.array([np.sqrt(1 + 2 / max(across, 1)), spread])
+        halves = np.arange(len(points)) * 2 * _BLOCKS // len(points) % 2  # each a whole net of the sequence
+        offsets = widths[halves, None] * (points - np.outer(points @ direction, direction))
+        feet, squares = shift + offsets, np.einsum("ij,ij->i", offsets, offsets)
+        densities = np.logaddexp(*(-squares / (2 * width**2) - across * np.log(width) for width in widths))
+        ratios = 2 * np.exp(-np.einsum("ij,ij->i", feet, feet) / 2 - densities)
+        return cls(direction, feet, ratios / len(points), squares / max(across, 1))
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,14 @@ class Forecast:
         weights = self.pool.weights * self.shares / self.pf
         centre = weights @ self.pool.feet
         return centre * max(0.0, 1 - len(centre) * float(weights @ weights) / (float(centre @ centre) or 1.0))
+
+    def failing_spread(self, centre: Floats) -> float:
+        """A little more than the standard deviation of the failures' feet about `centre`, in any one direction."""
+        if not self.pf > 0:
+            return 1.0
+        squares = self.pool.weights * self.shares @ ((self.pool.feet - centre) ** 2).sum(axis=1) / self.pf
+        across = max(len(centre) - 1, 1)
+        return float(np.clip(np.sqrt(squares / across * (1 + 1 / across)), *_SPREADS))
 
 
 def share_of(roots: Floats, starts: Floats, end: float) -> Floats:
