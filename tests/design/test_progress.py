@@ -1,11 +1,14 @@
 """A user is told how a run is going, and keeps its last design after Ctrl-C."""
 
 import logging
+import re
+from types import SimpleNamespace
 
 import openmdao.api as om
 import pytest
 
 import uav_mdo as um
+from uav_mdo.design.sora import _verification
 from uav_mdo.evaluation import _progress
 
 
@@ -60,3 +63,18 @@ def test_the_log_is_neither_silent_nor_flooded(monkeypatch, caplog, seconds_a_ru
     bar(runs.append, beta=0.1).run_driver()
     assert sum(line.startswith("checking stress by sampling") for line in caplog.messages) >= 1
     assert len(runs) / 30 < len(caplog.messages) < len(runs) / 5 if is_slow else len(caplog.messages) == 1
+
+
+def test_the_first_forecast_knows_the_pace_of_the_cycles(monkeypatch, caplog):
+    problem = bar(lambda _: None, beta=3)
+    problem.driver.options["verify_method"] = "frugal"
+    runs = []
+    problem.model.bar.options["on_run"] = runs.append
+    monkeypatch.setattr(_verification, "time", SimpleNamespace(monotonic=lambda: 10.0 * len(runs)))
+    with caplog.at_level(logging.INFO, logger="uav_mdo"):
+        problem.run_driver()
+    forecast, minutes = re.search(
+        r"Checking the design by 'frugal': (about 40 runs, or (\d+) min)", caplog.text
+    ).groups()
+    assert int(minutes) == pytest.approx(40 * len(runs) / problem.driver.solution.calls / 6, rel=0.5)
+    assert f"runs so far (likely {forecast})" in caplog.text

@@ -20,12 +20,12 @@ class SamplingProgress:
     def __init__(self) -> None:
         self._limit, self._calls = "", 0
 
-    def __call__(self, limit: str, calls: int, cov: float | None) -> None:
+    def __call__(self, limit: str, forecast: str, calls: int, cov: float | None) -> None:
         is_new = limit != self._limit or calls < self._calls
         self._limit, self._calls = limit, calls
         if is_new or monotonic() - _last_report[0] >= _BETWEEN_REPORTS:
-            precision = f", CoV of pf {100 * cov:.3g} %" if cov and cov < float("inf") else ""
-            _report(f"checking {limit} by sampling: {calls:,} runs so far{precision}")
+            precision = f", CoV {100 * cov:.3g} %" if cov and cov < float("inf") else ""
+            _report(f"checking {limit} by sampling: {calls:,} runs so far{precision} (likely {forecast})")
 
 
 class RunProgress:

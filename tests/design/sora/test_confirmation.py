@@ -206,3 +206,33 @@ def test_only_the_method_that_will_run_is_announced(caplog):
     with caplog.at_level(logging.INFO, logger="uav_mdo"):
         solved(bar("(100 + 10 * u + 3 * v**2) / (1 + exp(40 * (u - 3.6))) / area", verify_cov=0.1))
     assert caplog.text.count("design by 'frugal'") == 1 < caplog.text.count("design by 'auto'")
+
+
+class Brittle(om.ExplicitComponent):
+    """One output is not a number where b is below -3, while the other and its derivatives carry on."""
+
+    def setup(self):
+        self.add_input("b", np.zeros(8))
+        self.add_output("g", np.zeros(2))
+        self.add_output("h")
+        self.declare_partials("*", "*", method="cs")
+
+    def compute(self, inputs, outputs):
+        b = inputs["b"]
+        outputs["g"] = np.nan if b[0].real < -3 else [3 - b[1], 40 - b[1]]
+        outputs["h"] = b.sum()
+
+
+def test_a_failed_run_is_not_differenced():
+    limit = um.AnyOf(um.Limit("g", lower=0), um.Limit("h", upper=99), name="either")
+    found = um.assess(Brittle(), {"b": STANDARD}, limit, method="frugal")
+    assert found.pf == pytest.approx(2 * ndtr(-3), rel=0.06)
+    assert found.calls < 300
+
+
+def test_entries_that_hardly_fail_get_a_bound_and_no_sampler_of_their_own():
+    model = om.ExecComp("g = k - w * u", k=np.array([3, 3.5, 12, 40, 1]), w=np.array([1.0, 1, 1, 1, 0]), g=np.ones(5))
+    found = um.assess(model, {"u": STANDARD}, um.Limit("g", lower=0), method="frugal")
+    assert [entry.pf for entry in found.entries] == pytest.approx([*ndtr([-3, -3.5]), 0, 0, 0], rel=0.02)
+    assert all(entry.converged and entry.method == "frugal" for entry in found.entries)
+    assert found.calls < 60

@@ -27,7 +27,7 @@ class Settings:
     max_cycles: int
     sampling: Sampling
     on_cycle: Callable[[Cycle], None]
-    on_sampling: Callable[[str, int, float | None], None]
+    on_sampling: Callable[[str, str, int, float | None], None]
     reviews: Sequence[Callable[[Evidence], None]] = ()  # each may add doubts and remarks before the verdict
     numerics: Numerics = field(default_factory=Numerics)
 
@@ -68,8 +68,8 @@ def solve(model: DesignModel, targets: list[Target], settings: Settings) -> Solu
 
 def _cycle_and_verify(loop: Loop, settings: Settings) -> tuple[bool, list[TargetCheck]]:
     """Whether the cycles settled, and what is known of each target at the last design."""
+    verifier = Verifier(loop, settings.seed, settings.sampling, settings.on_sampling)  # it times the cycles' runs
     needs_cycles, settled = loop.first_optimum()
-    verifier = Verifier(loop, settings.seed, settings.sampling, settings.on_sampling)
     corrector = Corrector(loop, settings.sampling.cov)
     corrections = _CORRECTIONS if settings.verify == "correct" and needs_cycles else 0
     while True:
@@ -77,7 +77,7 @@ def _cycle_and_verify(loop: Loop, settings: Settings) -> tuple[bool, list[Target
             checks = [unsampled_check(loop, target) for target in loop.targets]
             # How far an infeasible design falls short is its whole answer, so that is worth a search.
             return settled, list(map(with_searched_index, checks)) if loop.step.status == "infeasible" else checks
-        checks = verifier.check_all()
+        checks = verifier.check_all(will_correct=corrections > 0)
         if not corrections or not corrector.correct(checks):
             return True, verifier.with_form(checks)
         corrections -= 1

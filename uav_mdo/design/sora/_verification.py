@@ -47,16 +47,17 @@ def check_verify_confidence(name: str, value: object) -> None:
 
 class Verifier:
     def __init__(
-        self, loop: Loop, seed: int, sampling: Sampling, on_progress: Callable[[str, int, float | None], None]
+        self, loop: Loop, seed: int, sampling: Sampling, on_progress: Callable[[str, str, int, float | None], None]
     ) -> None:
         self._loop, self._seed, self._sampling, self._on_progress = loop, seed, sampling, on_progress
-        self._round = 0
+        self._round, self._will_correct = 0, False
         self._last: dict[Target, TargetCheck] = {}
-        self._began = (time.monotonic(), loop.model.calls)  # for the log alone
+        self._began, self._forecast = (time.monotonic(), loop.model.calls), ""  # for the log alone
 
-    def check_all(self) -> list[TargetCheck]:
+    def check_all(self, will_correct: bool) -> list[TargetCheck]:
         """Each round draws afresh, so a design is never confirmed by the sample that shaped it."""
         self._round += 1
+        self._will_correct = will_correct and self._loop.step.status == "optimal"
         targets = self._loop.targets
         *seeds, joint_seed = np.random.SeedSequence([self._seed, self._round]).spawn(len(targets) + 1)
         seed_of = dict(zip(targets, seeds, strict=True))
@@ -93,12 +94,14 @@ class Verifier:
         runs = min(runs, self._sampling.max_calls * len(checks))
         seconds = runs * (time.monotonic() - self._began[0]) / max(self._loop.model.calls - self._began[1], 1)
         is_batched = checks[0].target.evaluator.takes_batches()
-        _log.info(
-            "Checking the design by '%s': about %s runs, %s.",
-            method,
-            f"{float(f'{runs:.1g}'):,.0f}",
-            "in batches" if is_batched else f"or {_duration(seconds)} at the pace so far",
-        )
+        pace = "in batches" if is_batched else f"or {_duration(seconds)}"
+        self._forecast = f"about {float(f'{runs:.1g}'):,.0f} runs, {pace}"
+        _log.info("Checking the design by '%s': %s.", method, self._forecast)
+
+    def _reporter(self, checks: list[TargetCheck]) -> Callable[[int, float | None], None]:
+        """A terminal shows only the latest report, so each repeats the forecast."""
+        label = ", ".join(check.target.label for check in checks[:3]) + (" and more" if len(checks) > 3 else "")
+        return partial(self._on_progress, label, self._forecast)
 
     def _by_lines(
         self,
@@ -117,11 +120,11 @@ class Verifier:
             self._announce(asked, "frugal")
             found = estimate_by_lines(
                 evaluator,
-                [Question(_event(c), _places(c.target), _enough_below(c), last[c.target].lines) for c in asked],
+                [self._question(check, last[check.target]) for check in asked],
                 seed=joint_seed.spawn(1)[0],
                 cov=self._sampling.cov,
                 max_calls=self._sampling.max_calls * len(asked),
-                on_progress=partial(self._on_progress, _label(asked)),
+                on_progress=self._reporter(asked),
             )
             answers |= {check.target: answer for check, answer in zip(asked, found, strict=True)}
         checks = [replace(c, lines=answers[c.target], sampled=answers[c.target].probability) for c in checks]
@@ -131,6 +134,10 @@ class Verifier:
             return checks
         by_auto = {c.target: c for c in self._one_by_one(evaluator, declined, Method.after_frugal(), seeds, joint_seed)}
         return [_with_reason(by_auto[check.target]) if check.target in by_auto else check for check in checks]
+
+    def _question(self, check: TargetCheck, last: TargetCheck) -> Question:
+        aim = check.goal_pf if check.active and self._will_correct else None
+        return Question(_event(check), _places(check.target), _enough_below(check), last.lines, aim)
 
     def _one_by_one(
         self,
@@ -178,7 +185,7 @@ class Verifier:
             cov=self._sampling.cov,
             max_calls=self._sampling.max_calls,
             starts=_starts(checks[0]),
-            on_progress=partial(self._on_progress, _label(checks)),
+            on_progress=self._reporter(checks),
         )
         pairs = zip(_charged(checks, evaluator.calls - before), found, strict=True)
         return {check.target: replace(check, sampled=sampled) for check, sampled in pairs if sampled is not None}
@@ -201,7 +208,7 @@ class Verifier:
             max_calls=max_calls,
             starts=_starts(checks[0]) if len(checks) == 1 else (),
             enough_below=enough_below,
-            on_progress=partial(self._on_progress, _label(checks)),
+            on_progress=self._reporter(checks),
         )
         return sampled, evaluator.calls - before
 
@@ -277,10 +284,6 @@ def _with_reason(check: TargetCheck) -> TargetCheck:
     assert check.lines is not None
     assert check.sampled is not None
     return replace(check, sampled=after_declining(check.lines, check.sampled))
-
-
-def _label(checks: list[TargetCheck]) -> str:
-    return ", ".join(check.target.label for check in checks[:3])
 
 
 def _event(check: TargetCheck) -> Event:
