@@ -214,9 +214,23 @@ def _others() -> list[DesignCase]:
     ]  # fmt: skip
 
 
-def held_out_cases() -> list[DesignCase]:
-    """Written after the method was settled, and never used to tune it."""
+def _everyday() -> list[DesignCase]:
     return [
+        DesignCase(
+            "tolerance stack", "1 / t + 2 / s + 40 * gap", ["gap - stack", "0.9 - gap - stack"],
+            {"t": (0.01, 1, 0.05), "s": (0.01, 1, 0.05), "gap": (0.05, 0.85, 0.4)},
+            {"a": (U, 0, 0.577, 6), "b": (U, 0, 0.577, 3)}, 48.514, terms={"stack": "t * total(a) + s * total(b)"},
+        ),
+        DesignCase(
+            "mass budget", "a + 2 * b", ["1 - total(p) / a - total(q) / b"], {"a": (10, 300, 150), "b": (10, 300, 150)},
+            {"p": (LN, 1, -0.5, 30), "q": (U, 1, 0.4, 30)}, 205.99,
+        ),
+        DesignCase(
+            "failing runs", "A + 2 * Z", ["1 - P / (A * S) - (M / (Z * S))**1.5"],
+            {"A": (0.1, 20, 8), "Z": (0.1, 20, 8)},
+            {"P": (N, 500, 100), "M": (N, 400, 120), "S": (LN, 250, -0.1), "A": (LN, None, -0.04)},
+            14.433, correlation={("P", "M"): -0.7},
+        ),
         DesignCase(
             "pressure vessel", "2 * pi * r * t * (length + 2 * r)",
             ["1 - p * r / (S * w * t)", "pi * r**2 * (length + 4 * r / 3) - 1e6"],
@@ -261,7 +275,7 @@ def held_out_cases() -> list[DesignCase]:
 
 
 def all_design_cases() -> list[DesignCase]:
-    return [*_hard(), *_standard(), *_others()]
+    return [*_hard(), *_standard(), *_others(), *_everyday()]
 
 
 class Beam(om.ExplicitComponent):

@@ -15,7 +15,7 @@ from scipy.stats import qmc
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks._design_cases import DesignCase, all_design_cases, held_out_cases
+from benchmarks._design_cases import DesignCase, all_design_cases
 
 _GRID = np.linspace(-8, 8, 1601)
 _CENTRES = 48
@@ -102,7 +102,7 @@ def true_optimum(case: DesignCase, start: dict[str, float]) -> float:
 
 
 if __name__ == "__main__":
-    for each in (*all_design_cases(), *held_out_cases()):
+    for each in all_design_cases():
         if not sys.argv[1:] or each.name in sys.argv[1:]:
             problem = each.problem()
             problem.run_driver()

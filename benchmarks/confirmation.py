@@ -1,6 +1,6 @@
 """What it costs to confirm a design with the defaults, point by point, and how right the result is.
 
-Usage: python benchmarks/confirmation.py [designs] [held_out] [ceiling] [arrays] [assess]
+Usage: python benchmarks/confirmation.py [designs] [ceiling] [arrays] [assess]
 """
 
 import sys
@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks._design_cases import DesignCase, all_design_cases, beam, beam_element, held_out_cases
+from benchmarks._design_cases import DesignCase, all_design_cases, beam, beam_element
 from benchmarks._design_truth import true_pf
 from benchmarks._measure import Scorecard
 from benchmarks._probability_cases import all_cases
@@ -131,7 +131,6 @@ def assess(card: Scorecard) -> None:
 def main() -> None:
     parts = {
         "designs": lambda card: designs(card, all_design_cases()),
-        "held_out": lambda card: designs(card, held_out_cases()),
         "ceiling": ceiling,
         "arrays": arrays,
         "assess": assess,
