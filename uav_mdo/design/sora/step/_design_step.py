@@ -152,10 +152,7 @@ class DesignStep:
                 if reach >= 0.25:  # begun at such an optimum, it has seen no slope to judge by
                     self._visited.append(self._nearby(best))
                     steepest = max(steepest, self._box.steepness(self._visited[-1]))
-                allowed = max(max(1e-2, self._tolerance) * self._box.steepness(best), 1e-5 * steepest)
-                if reach < 0.1:  # short steps gain nothing either, so what is left of the slope is its own error
-                    allowed = max(allowed, min(3e-2 * self._steepness_near(best), 1e-2 * abs(best.objective)))
-                if step := self._optimal(best, allowed) or self._optimal_within_noise(best):
+                if step := self._optimal_when_stalled(best, steepest, reach):
                     return step
                 if reach < 1e-3:
                     break
@@ -165,6 +162,12 @@ class DesignStep:
         return self._across_kinks(here) or Step(
             "not_converged", here, balance([here], self._problem.equality, self._box), self._tolerances(here)
         )
+
+    def _optimal_when_stalled(self, best: Linearized, steepest: float, reach: float) -> Step | None:
+        allowed = max(max(1e-2, self._tolerance) * self._box.steepness(best), 1e-5 * steepest)
+        if reach < 0.1:  # short steps gain nothing either, so what is left of the slope is its own error
+            allowed = max(allowed, min(3e-2 * self._steepness_near(best), 1e-2 * abs(best.objective)))
+        return self._optimal(best, allowed) or self._optimal_within_noise(best)
 
     def _across_kinks(self, here: Linearized) -> Step | None:
         self._met_kink = False
