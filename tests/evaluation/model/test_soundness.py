@@ -356,3 +356,11 @@ def test_solvers_are_silent_in_our_runs_and_print_again_after(capsys):
     problem.run_model()
     assert "NL: Newton 1" in capsys.readouterr().out
     assert [each.options["iprint"] for each in (solver, solver.linesearch, solver.linear_solver)] == [2, 2, 2]
+
+
+@pytest.mark.parametrize("wrapped", [lambda inner: inner, lambda inner: group(submodel(inner))])
+def test_a_run_near_a_stall_does_not_leave_later_ones_on_another_root(wrapped):
+    trim = om.BalanceComp("y", val=0.3, lhs_name="lift", rhs_name="a", normalize=False)
+    model = wrapped(group(equations("lift = sin(y)"), trim, solver=newton(maxiter=30)))
+    needs = [0.3, 0.99999, 0.5, 0.9999, 0.1]
+    assert runs(model, *needs) == pytest.approx(np.arcsin(needs), rel=1e-5)

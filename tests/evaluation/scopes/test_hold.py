@@ -18,6 +18,7 @@ from tests.evaluation.scopes.models import (
     outputs_and_slopes,
     solved_by,
 )
+from uav_mdo.analyses import evaluating
 
 WIRINGS = [("gs", False), ("newton", False), ("newton", True), ("hybrid", True)]
 BATTERY = 7.5 / 2.6  # left = 0 at a payload of 6.5
@@ -236,3 +237,15 @@ def test_a_state_that_its_component_leaves_to_an_outer_solver_is_solved(who):
     add(model, "mission", "left = battery - drain")
     value, gradient, _ = outputs_and_slopes(solved_by(model, "hybrid"), PAYLOAD, LEFT, [1.0], **who)
     assert (value.item(), gradient.item()) == pytest.approx((0.5, -0.5))
+
+
+def test_a_draw_near_a_stall_does_not_leave_later_ones_on_another_root():
+    model = om.Group()
+    add(model, "sizing", "area = weight / 0.3", weight=0.3)
+    add(model, "wing", "lift = area * sin(angle)")
+    trim = om.BalanceComp("angle", val=0.3, lhs_name="lift", rhs_name="weight", rhs_val=0.3, normalize=False)
+    model.add_subsystem("trim", trim, promotes=["*"])
+    random, weights = um.RandomInputs({"weight": um.Normal(0.3, 1)}), np.array([0.3, 0.99999, 0.5, -0.9999, 0.1])
+    with evaluating(solved_by(model, "newton"), random, [um.Limit("angle", lower=0)], hold="area") as evaluator:
+        angles = [evaluator.value(np.array([weight - 0.3])).item() for weight in weights]
+    assert angles == pytest.approx(np.arcsin(weights))

@@ -16,6 +16,7 @@ from uav_mdo.evaluation.model._dependencies import owner
 from uav_mdo.evaluation.model._equations import Equations
 from uav_mdo.evaluation.model._residual_test import Flaw, ResidualTest, Tries
 from uav_mdo.evaluation.model._solvers import Settings, with_options
+from uav_mdo.evaluation.model._starts import Starts
 from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
 
 _log = logging.getLogger(__name__)
@@ -57,6 +58,7 @@ class Soundness:
         # A restart cache would bring back an old run's inputs. And it is for us to say whether a run has failed.
         self._settings = [(loop.solver, {"restart_from_successful": False, "debug_print": False}) for _, loop in loops]
         self._settings += [(x.solver, {"err_on_non_converge": False}) for of, x in loops if x.system in of.outermost]
+        self._starts = Starts([part.equations for part in self._parts])
         self._inputs_checked = not wanted
         self._unneeded = [component for part in self._parts for component in part.unneeded_components]
         self._excused: set[om.ExplicitComponent] = set()
@@ -82,7 +84,7 @@ class Soundness:
             reset = remember(self.memory)
             try:
                 with with_options(self._settings):
-                    self._solve_warm_or_cold(start, reset)
+                    self._solve_from_any_start(start, reset)
             except BaseException:
                 reset()
                 self._forget_slopes()
@@ -105,18 +107,29 @@ class Soundness:
             )
         return True
 
-    def _solve_warm_or_cold(self, start: Floats | None, reset: Callable[[], None]) -> None:
-        """The last run may have been far out, and a worse guess for this one than the model's first."""
+    def _solve_from_any_start(self, start: Floats | None, reset: Callable[[], None]) -> None:
+        """The first sound run's states where `Starts` prefers them, then the last run's, then the model's guesses."""
+        if self._starts.go_to_first_run():
+            self._forget_slopes()
+            if self._failure(None) is None:
+                return
+            reset()
+            self._forget_slopes()
+        if (error := self._failure(start)) is not None:
+            reset()
+            if not self._starts.go_to_guess():
+                raise error
+            self._forget_slopes()
+            self._converge(None)
+
+    def _failure(self, start: Floats | None) -> Exception | None:
         try:
             self._converge(start)
         except ResourceError:
             raise
-        except Exception:
-            reset()
-            if not sum(part.start_cold() for part in self._parts):
-                raise
-            self._forget_slopes()
-            self._converge(None)
+        except Exception as error:
+            return error
+        return None
 
     def _forget_slopes(self) -> None:
         for solver, _ in self._settings:
@@ -134,6 +147,7 @@ class Soundness:
             raise WiringError(f"the model cannot be solved as it is wired: {flaw.mend}")
         if flaw is not None:
             raise om.AnalysisError(flaw.mend or flaw.reason)
+        self._starts.note_sound_run()
 
     def _lasting_flaw(self) -> Flaw | None:
         """Solve again for as long as that gains something."""
@@ -202,7 +216,6 @@ class _Part:
             if needs.outputs.isdisjoint(names)
         ]
         self._test = ResidualTest(equations)
-        self._first_guess = equations.state[equations.at]
         self._muted: list[str] = []
 
     def refuse_missing_inputs(self) -> None:
@@ -218,14 +231,6 @@ class _Part:
         if missing:
             names = ", ".join(f"'{name}'" for name in list(missing)[:8]) + (" and more" if len(missing) > 8 else "")
             raise WiringError(f"the model has NaN for the value of {names}{self._where}; give a number before the run")
-
-    def start_cold(self) -> bool:
-        """Go back to the first guesses; False if that changes nothing."""
-        state, at = self.equations.state, self.equations.at
-        if not self.equations.loops or np.array_equal(state[at], self._first_guess, equal_nan=True):
-            return False
-        state[at] = self._first_guess
-        return True
 
     def begin(self, start: Floats | None) -> None:
         state = self.equations.state

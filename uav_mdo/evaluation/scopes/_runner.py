@@ -181,7 +181,9 @@ class ScopeRunner(ProblemRunner):
         self._error_at_start, self._took_slopes = None, False
         is_designed = np.arange(start.size) < self._unknowns.designed
         cold = start if self._first_root is None else np.where(is_designed, start, self._first_root)
-        if self._find_root(start) or (not np.array_equal(cold, start) and self._find_root(cold)):
+        # A state may have other roots, to which the first step from a draw near a fold would leap.
+        first, second = (cold, start) if self._unknowns.states else (start, cold)
+        if self._find_root(first) or (not np.array_equal(first, second) and self._find_root(second)):
             self._slopes_have_served |= self._took_slopes
             self._first_root = self._unknowns.read() if self._first_root is None else self._first_root
             return
