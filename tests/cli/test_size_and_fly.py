@@ -101,6 +101,16 @@ def test_a_small_vehicle_flies_its_mission_from_what_was_printed():
     flown = fly(f"--mass={mass}kg", f"--battery={energy}Wh", f"--propeller={diameter}in", "--reserve=5%")
     assert value(flown, "data:performance:hover_time") == pytest.approx(540, rel=0.02)
     assert "The reserve is 0.5 min of hover. A landing takes 60 s, so running short may well be a crash" in printed
+    assert "With no payload" in printed
+    assert "may outlast" not in printed
+
+
+@pytest.mark.slow
+def test_a_pack_that_is_sized_by_its_power_is_said_to_be():
+    results = size("--payload=2kg", "--hover=1min", "--wind=13m/s", "--deterministic")
+    assert value(results, "data:constraint:energy") > 0.2
+    assert any("may outlast the mission" in note for note in results["briefing"]["notes"])
+    assert any("wind above 12 m/s" in warning for warning in results["warnings"])
 
 
 @pytest.mark.slow

@@ -89,6 +89,9 @@ class _Result:
 def _about_quadrotor(result: _Result) -> Iterator[str]:
     if not (result[q.CLOSURE_MARGIN] >= 0).all():
         yield "no take-off mass closes the sizing loop, so the outputs describe no real vehicle"
+    elif all(result[each].size for each in (q.EMPTY_MASS, q.BATTERY_MASS, q.ROTORS, q.RADIUS)):
+        dry = result[q.EMPTY_MASS] - result[q.BATTERY_MASS]
+        yield from implausible_dry_mass(dry, result[q.MTOW], result[q.ROTORS][0], 2 * result[q.RADIUS])
     if result.group.options["propulsion"] is None and (result[q.ROTORS_MASS] <= 0).any():
         yield f"'{q.RADIUS.name}' is below the range of the rotor mass fit, so the rotors are given no mass"
 

@@ -129,6 +129,12 @@ def test_a_reserve_that_leaves_no_charge_is_refused():
         run(um.QuadrotorSizing(), inputs={RESERVE: 0.75})
 
 
+def test_an_implausible_dry_mass_is_flagged():
+    inputs = {**design(0.15, 60, 0), "data:airframe:base_mass": 0, "data:airframe:mass_fraction": 0.02}
+    [warning] = result_warnings(run(um.QuadrotorSizing(), inputs=inputs))
+    assert 'calibration="fleet"' in warning
+
+
 def test_a_rotor_too_small_for_the_mass_fit_is_flagged():
     problem = run(um.QuadrotorSizing(), inputs={RADIUS: 0.05, "data:mission:payload": 0.1})
     assert value(problem, "data:weight:rotors") == 0

@@ -62,7 +62,7 @@ def with_mission(study: Data, amounts: Amounts) -> Data:
     return study | {
         "model_options": {**study["model_options"], "legs": legs},
         "limits": {hazard.name: {"lower": 0} for hazard in (EARLY_LANDING, CRASH)},
-        "analyses": [{"kind": "assess", "method": "importance", "cov": 0.1, "title": "The risks of the mission"}],
+        "analyses": [{"kind": "assess", "method": "importance", "cov": 0.05, "title": "The risks of the mission"}],
     }
 
 

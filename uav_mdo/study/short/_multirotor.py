@@ -22,6 +22,7 @@ from uav_mdo.vehicle import FLEET_UNCERTAINTY, FLIGHT_TIME, MTOW, MultirotorSizi
 _STRONG_WIND = 12  # m/s, the greatest speed of the logged flights
 _BELIEVABLE_TEST = (0.7, 1.4)  # three standard deviations of the model's error
 _AMPLE = 1.5  # times the landing's time, which covers as much
+_ACTIVE = 1e-3
 _HIGH_THROTTLE = 0.75  # beyond it, full thrust is under about 1.6 times the weight
 _GOOD_PACK = 205  # Wh/kg, the upper quartile of real packs
 _OWN_PACK, _CORRECTION = "data:battery:specific_energy", "data:performance:correction"
@@ -78,8 +79,7 @@ def _about_flight(briefing: Data, results: Data) -> None:
             "thrust to steer with, and less as the pack empties. Check also that the motors bear that power."
         )
     _about_reserve(briefing, results, "data:flight:")
-    if abs(value_in(results, SHARED_INPUTS["wind"]) or 0) > _STRONG_WIND:
-        results["warnings"].append(f"The model was not checked in a wind above {_STRONG_WIND} m/s, and knows no gusts.")
+    _about_wind(results)
     correction = value_in(results, _CORRECTION) or 1.0
     if value_in(results, "data:performance:measured_hover_time"):
         briefing["notes"].append(f"The hover test gave {correction:.2f} times the time predicted; all is scaled to it.")
@@ -94,13 +94,26 @@ def _about_flight(briefing: Data, results: Data) -> None:
 
 def _about_design(briefing: Data, results: Data) -> None:
     _about_reserve(briefing, results, "data:")
+    _about_wind(results)
     about_sizing(briefing, results)
+    if any((value_in(results, f"data:constraint:{each}") or 0) < _ACTIVE for each in ("battery_power", "cell_voltage")):
+        briefing["notes"].append("The pack is set by the power that it must give, so it may outlast the mission.")
+    if not value_in(results, "data:mission:payload"):
+        briefing["notes"].append(
+            "With no payload, little but the avionics sets the size, and the band does not cover that: real camera "
+            "drones of like endurance differ in mass by three times."
+        )
     joules, mass = (value_in(results, name) for name in ("data:battery:energy", "data:weight:battery"))
     if joules and mass and joules / 3600 / mass > _GOOD_PACK and not value_in(results, _OWN_PACK):
         briefing["notes"].append(
             f"The pack holds {joules / 3600 / mass:.0f} Wh/kg, more than most. For a heavier kind, size with its own "
             f"figure: --set {_OWN_PACK}=170"
         )
+
+
+def _about_wind(results: Data) -> None:
+    if abs(value_in(results, SHARED_INPUTS["wind"]) or 0) > _STRONG_WIND:
+        results["warnings"].append(f"The model was not checked in a wind above {_STRONG_WIND} m/s, and knows no gusts.")
 
 
 def _about_reserve(briefing: Data, results: Data, prefix: str) -> None:

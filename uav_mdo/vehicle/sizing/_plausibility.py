@@ -29,7 +29,7 @@ def implausible_dry_mass(drys: Any, masses: Any, rotors: float, diameters: Any) 
             yield (
                 f"the dry mass of {dry:.3g} kg is implausible: real multirotors of {mass:.3g} kg with such propellers "
                 f"weigh about {usual:.2g} kg without battery and payload. For a vehicle that could be built, "
-                'use the option calibration="fleet"'
+                'size a multirotor with the option calibration="fleet"'
             )
             return
 
