@@ -97,7 +97,7 @@ def test_a_multirotors_band_has_the_slopes_of_optimising_again():
     changes = {
         "avionics__equipment_mass": 0.01 * dry,
         "battery__health": 1 / 1.01,
-        "airframe__drag_coefficient": 0.919 * 1.01,
+        "airframe__drag_coefficient": 1.01 * problem["data:airframe:drag_coefficient"].item(),
     }
     slopes = np.array([np.log(least_mass(**{name: each})[0] / mass) / 0.01 for name, each in changes.items()])
     assert band.growth == pytest.approx(slopes[0] * mass / dry, rel=0.05)
