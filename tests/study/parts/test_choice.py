@@ -21,6 +21,7 @@ from uav_mdo.study._progress import Progress
 from uav_mdo.study._run import plan_study
 from uav_mdo.study._solving import solve
 from uav_mdo.study.parts._choose import chooser_for
+from uav_mdo.study.parts._offers import unrivalled
 from uav_mdo.study.parts._search import Search
 from uav_mdo.study.parts._targets import Targets
 from uav_mdo.vehicle import BuiltFromParts, fleet_distributions
@@ -178,6 +179,18 @@ def test_pruning_loses_nothing_with_kinds_left_continuous(listed, monkeypatch):
     assert meets.sum() > 5
     found = [each.mass for each in islice(Search(vehicles, offers), 40)]
     assert found == pytest.approx(np.sort(mass[meets])[:40], rel=1e-9)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("by_price", [False, True])
+def test_leaving_out_beaten_packs_and_controllers_changes_no_choice(by_price, monkeypatch):
+    write_catalogues(Path(), 60, 4, spread=0.4)
+    search = replace(chooser("cruise"), by_price=by_price)
+    packs = search.offers()["pack"]
+    assert unrivalled(packs, by_price=False).row.size < packs.row.size
+    bills = [bill for _, bill in islice(search.confirmed(), 4)]
+    monkeypatch.setattr("uav_mdo.study.parts._offers._RIVALS", 10**6)
+    assert list(map(rows_of, bills)) == [rows_of(bill) for _, bill in islice(search.confirmed(), 4)]
 
 
 @pytest.mark.slow

@@ -152,6 +152,9 @@ def test_the_bill_flies_to_its_targets_within_its_ratings_in_an_ordinary_flight(
 
 def test_the_drive_that_lacks_a_part_is_named():
     flat = "Name,Size,Mass (g),Price\nP3,15x4,21,28\nP4,17x4.5,27,36"
-    search = chooser("lift_cruise", propellers=flat)
+    slow = "Name,Kv,Mass (g),Max current (A),Cells,Price\nM3,400,150,40,6S,90"
+    search = chooser("lift_cruise", propellers=flat, motors=slow)
     assert next(search.confirmed(), None) is None
-    assert ["cruise propeller"] in [way["lacks"] for way in _lacking(search)]
+    ways = _lacking(search)
+    assert ways
+    assert all(place.startswith("cruise ") for way in ways for place in way["lacks"])

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from scipy.special import ndtri
 
 from uav_mdo.report import lacking_text
 from uav_mdo.study._problem import subject_of
@@ -15,7 +16,7 @@ from uav_mdo.study._progress import Progress
 from uav_mdo.study.catalogues._catalogue import Catalogue
 from uav_mdo.study.catalogues._request import PartsRequest
 from uav_mdo.study.parts._bill import bill_of
-from uav_mdo.study.parts._offers import Offers, Wiring, make_offers
+from uav_mdo.study.parts._offers import Offers, Wiring, make_offers, unrivalled
 from uav_mdo.study.parts._search import MOST_BRANCHES, Combination, Search, short_listed
 from uav_mdo.study.parts._targets import Targets, rests_on_mass
 from uav_mdo.study.parts._vehicles import Vehicles
@@ -25,13 +26,14 @@ from uav_mdo.vehicle import EquationChain, built_from_parts, result_warnings
 
 _CHOICES = 4  # the best, and its runners-up
 _SAMPLE, _ASSESSMENT = 4000, 200_000  # about what each costs, in branches of the search
-_MOST_PAIRS, _SHORT_LISTS = 1e6, (12, 48)  # of a propeller and a motor: in both drives together, and kept for each
+_MOST_PAIRS, _SHORT_LISTS = 1e6, (6, 36)  # of a propeller and a motor: in both drives together, and kept for each
 # A winged optimum is at its limits of stall, gust and propeller speed, which move a little with the parts.
 _WING_SPARE = {
     "data:wing:loading": 0.95,
     "data:wing:limit_load_factor": 1.08,
     "data:sizing:propeller_speed_ratio": 0.95,
-    "data:sizing:cruise_drive:propeller_speed_ratio": 0.95,
+    "data:sizing:cruise_drive:propeller_speed_ratio": 0.85,
+    "data:cruise_drive:propeller:speed_limit": 1.125,  # to the fleet's, or only the coarsest pitches could climb
 }
 _SPARES = ("torque_ratio", "voltage_ratio", "esc_ratio")
 _SHOWN = {"resistance": "resistance", "no_load_current": "no-load current"}
@@ -66,6 +68,9 @@ class Chooser:
         places = vehicles.places
         is_drive_real = all(at in self.catalogues for at, kind in places.items() if kind in ("motor", "controller"))
         targets = Targets(self.plan, vehicles, self.estimates, is_drive_real=is_drive_real)
+        for place in places if targets.favours_better_parts else ():
+            if places[place] in ("controller", "pack"):
+                offers[place] = unrivalled(offers[place], by_price=self.by_price)
         pairs = prod(offers[at].row.size for at, kind in places.items() if kind in ("propeller", "motor"))
         if len(vehicles.drives) == 1 or pairs <= _MOST_PAIRS:
             yield from self._among(offers, vehicles, targets)
@@ -147,6 +152,7 @@ def add_parts(results: dict[str, Any], plan: Plan, problem: om.Problem, progress
         built = _built(chooser.vehicles.sizing, best[0][0])
         parts |= {key: describe_model(built)[key] for key in ("outputs", "mass_breakdown")}
         parts["notes"] = [
+            *_airframe(parts["outputs"], results.get("random", {})),
             *_assumptions(best[0][1], chooser),
             *(f"With these parts, {t}." for t in result_warnings(built)),
         ]
@@ -186,6 +192,17 @@ def _built(sizing: EquationChain, found: Combination) -> om.Problem:
         sizing.problem.set_val(name, found.inputs[name])
     sizing.problem.run_model()
     return sizing.problem
+
+
+def _airframe(outputs: Mapping[str, Any], random: Mapping[str, Any]) -> Iterator[str]:
+    """What is built round the parts, and how sure its mass is."""
+    value = {name.removeprefix("data:"): each["value"] for name, each in outputs.items()}
+    if "wing:area" in value:
+        area, stall = value["wing:area"], value["wing:stall_speed"]
+        yield f"These parts need a wing of {area:.3g} m², which stalls at {stall:.3g} m/s."
+    if std := random.get("data:error:dry_mass", {}).get("std"):
+        low, high = value["weight:MTOW"] + value["weight:dry"] * np.expm1(ndtri([0.05, 0.95]) * std)
+        yield f"As built, the take-off mass has a 90 % band of {low:.3g} to {high:.3g} kg."
 
 
 def _assumptions(bill: Mapping[str, Any], chooser: Chooser) -> Iterator[str]:

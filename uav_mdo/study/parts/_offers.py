@@ -17,6 +17,7 @@ from uav_mdo.vehicle import motor_of_mass
 _DIAMETERS = 1.01 ** np.arange(-90, 71)
 _ENERGIES = 1.005 ** np.arange(-300, 401)
 _USUAL_CELLS = (2, 3, 4, 6, 8, 12, 14, 18, 24)
+_RIVALS = 4  # as many as the choices given
 NO_LIMIT = 1e9
 
 
@@ -62,6 +63,25 @@ def make_offers(
         if optimum.get(name, 0) > 0:
             offers[place] = offers[place].where(np.isclose(offers[place].figures[key], optimum[name], rtol=0.01))
     return offers
+
+
+def unrivalled(offers: Offers, *, by_price: bool, rivals: int | None = None) -> Offers:
+    """Packs or controllers, but for those that so many `rivals` beat in mass or price and match in all else.
+
+    With four, those could be neither the best nor a runner-up, and they loosen the search's bounds.
+    """
+    costs = ["price", "mass"] if by_price else ["mass"]
+    figures = offers.figures
+    if not figures["mass"].all():  # left continuous
+        return offers
+    less = [figures[key] for key in (*costs, "min_cells", "cells") if key in figures]
+    more = [figures[key] for key in ("cells", "max_cells", "current", "energy", "power", "nominal") if key in figures]
+    kept, table = np.empty(0, int), np.array([*less, *(-each for each in more)])
+    for rows in np.array_split(np.argsort(table[0]), table.shape[1] // 200 + 1):
+        others = table[:, np.concatenate([kept, rows]), None]
+        beats = (others <= table[:, None, rows]).all(axis=0) & (others[0] < table[0, rows])
+        kept = np.concatenate([kept, rows[beats.sum(axis=0) < (rivals or _RIVALS)]])
+    return offers.where(np.sort(kept))
 
 
 def sized_drive(optimum: Mapping[str, Floats], drive: str) -> dict[str, Offers]:

@@ -13,7 +13,7 @@ from itertools import islice, permutations
 import numpy as np
 
 from uav_mdo._arrays import Floats, Indices
-from uav_mdo.study.parts._offers import Offers, sized_drive
+from uav_mdo.study.parts._offers import Offers, sized_drive, unrivalled
 from uav_mdo.study.parts._tree import Forest
 from uav_mdo.study.parts._vehicles import MASS, Values, Vehicles
 
@@ -177,9 +177,11 @@ def short_listed(
 ) -> tuple[dict[str, Offers], bool]:
     """Two drives multiply the combinations, so each keeps the pairs that do best with the other made to measure.
 
-    It also says whether a list was cut short.
+    Only unbeaten controllers and packs are kept. It also says whether a list was cut short.
     """
-    is_cut = False
+    is_cut, offers = False, dict(offers)
+    for place in (place for place, kind in vehicles.places.items() if kind in ("controller", "pack")):
+        offers[place] = unrivalled(offers[place], by_price=by_price, rivals=1)
     for drive, other in permutations(vehicles.drives):
         pair, best = (f"{drive}propeller", f"{drive}motor"), []
         search = Search(vehicles, offers | sized_drive(vehicles.optimum, other), by_price=by_price)

@@ -59,6 +59,11 @@ class Targets:
             for point in self._probable_points(limit, estimates.get(limit.name, {})):
                 vehicles.requirements += self._at(limit, point)
 
+    @property
+    def favours_better_parts(self) -> bool:
+        """Whether the study asks for nothing, such as a least mass, that a worse part would help."""
+        return all(each.prunes or each.output.endswith(_HURT_BY_LESS_MASS) for each in self._vehicles.requirements)
+
     def may_meet(self, sized: Values) -> bool:
         """Whether the importance samples leave the vehicle a chance of every target."""
         limits = [limit for limit in self._plan.design_limits if limit.name in self._samples]

@@ -121,7 +121,7 @@ def _about_sizing(briefing: Data, results: Data) -> None:
     about_sizing(briefing, results)
     as_built, band = briefing["figures"][0], (results.get("vehicle") or {}).get("mass_band")
     if band and as_built["name"] == MTOW.name:
-        remark = "the band is where a vehicle with these margins may close, once the model's errors are known"
+        remark = "the band holds the model's errors, and a real aircraft's being heavier than the lightest"
         briefing["figures"][0] = {**as_built, "low": band["low"], "high": band["high"], "remark": remark}
     legs = (results["study"].get("model_options") or {}).get("legs") or []
     if briefing["vehicle"] == "lift_cruise" and {leg.get("type") for leg in legs} == {"cruise"}:
