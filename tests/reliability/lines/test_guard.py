@@ -8,7 +8,7 @@ import uav_mdo as um
 from benchmarks._function_margins import FunctionMargins
 from benchmarks._probability_cases import averaged, diagonal, either, tail
 from tests.reliability.lines.test_frugal import ONE, with_gradients
-from uav_mdo.reliability import Question, estimate_by_lines
+from uav_mdo.reliability import Event, Question, estimate_by_lines
 from uav_mdo.uncertainty import StandardMap
 
 
@@ -83,3 +83,12 @@ def test_a_steep_but_smooth_fall_is_no_step():
     margins = with_gradients(lambda u: 3 - u[:, 0] - 0.3 * (1 + np.tanh(2.5 * (u[:, 1] - 2))), 3)
     exact = averaged(lambda x: tail(3 - 0.3 * (1 + np.tanh(2.5 * (x - 2)))))
     assert by_lines(margins).probability.pf == pytest.approx(exact, rel=0.06)
+
+
+@pytest.mark.parametrize("beside_a_plane", [False, True])
+def test_a_flat_margin_whose_failure_no_probe_reaches_is_not_given_a_bound(beside_a_plane):
+    for seed in range(3):
+        margins = with_gradients(lambda u: np.column_stack([np.floor(2 * (3.2 - diagonal(u))), 3.5 - u[:, 0]]), 30)
+        questions = [Question(Event((k,))) for k in range(1 + beside_a_plane)]
+        stairs = estimate_by_lines(margins, questions, seed=seed)[0]
+        assert stairs.declined or stairs.probability.pf == pytest.approx(tail(3.2), rel=0.15)

@@ -128,6 +128,7 @@ class _Survey:
         self.states: list[LimitState] = []
         self._declined: dict[LimitState, str] = {}
         self._families: dict[LimitState, Family] = {}
+        self._flat: list[LimitState] = []  # those that settle for a bound only because they have no slope
         self._physical = None if job.to_physical is None else Axes.of(job.to_physical, job.dimension)
 
     def begin(self, questions: Sequence[Question]) -> None:
@@ -152,6 +153,7 @@ class _Survey:
             index = state.index if state.regions else min((p.distance for p in planes if p), default=np.inf)
             if index > index_of(negligible):
                 state.enough_below = negligible
+                self._flat += [state] if index == np.inf else []
             elif not state.regions:
                 self._declined[state] = _NO_DESIGN_POINT
 
@@ -176,6 +178,9 @@ class _Survey:
         for state in states:
             with self._or_declining(state):
                 guard(job, state, probes, corners, radius)
+                is_constant = (probes.values == state.at_origin)[:, state.columns].all()
+                if not state.regions and (state.enough_below is None or (state in self._flat and not is_constant)):
+                    raise DeclinedError(_NO_DESIGN_POINT)
         self._teach(probes)
         return [state for state in states if state.regions and state not in self._declined]
 

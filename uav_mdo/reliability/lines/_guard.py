@@ -273,4 +273,4 @@ def _add_crossing(job: Job, state: LimitState, probe: Floats, is_series: bool) -
 
 def _is_unexplained(state: LimitState, u: Floats, values: Floats) -> np.ndarray:
     has_crashed = np.isnan(values[:, state.columns]).any(axis=1)
-    return state.fails(values) & (has_crashed | [_shortfall(state, point) > 0 for point in u])
+    return state.fails(values) & (has_crashed | np.array([_shortfall(state, point) > 0 for point in u]))

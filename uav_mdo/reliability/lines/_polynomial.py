@@ -45,7 +45,7 @@ class Polynomial:
 def fitted(x: Floats, stretch: Floats, heights: Floats, tilts: Floats, errors: Floats, linear: float) -> Polynomial:
     """`tilts` are gradients in u, NaN where unknown, and `stretch` is dx/du. `linear` is the linear terms' prior."""
     prior = np.array([linear, _SQUARE, _CUBE])
-    sloped = np.isfinite(tilts).all(axis=1)
+    sloped = np.asarray(np.isfinite(tilts).all(axis=1))
     weights = 1 / (2 * errors[sloped, None])
     powers = np.stack([x, x**2, x**3], axis=2) * prior / errors[:, None, None]
     rates = np.stack([np.ones_like(x), 2 * x, 3 * x**2], axis=2)[sloped] * prior
