@@ -40,7 +40,7 @@ class ConfiguredProblem:
 
 def _unregister_forgotten() -> None:
     """A study reads the user's modules anew. FAST-OAD would keep the old ones, and then lose their systems."""
-    from pelix.framework import FrameworkFactory
+    from pelix.framework import FrameworkFactory  # type: ignore[import-not-found, unused-ignore]
 
     if FrameworkFactory.is_framework_running():
         for bundle in FrameworkFactory.get_framework().get_bundles():
