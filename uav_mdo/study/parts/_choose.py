@@ -25,6 +25,7 @@ from uav_mdo.study.record._describe import describe_model
 from uav_mdo.vehicle import EquationChain, built_from_parts, result_warnings
 
 _CHOICES = 4  # the best, and its runners-up
+_MOST_MISSES = 25  # more, and the catalogues are so dense that a closer screen loses next to nothing
 _SAMPLE, _ASSESSMENT = 4000, 200_000  # about what each costs, in branches of the search
 _MOST_PAIRS, _SHORT_LISTS = 1e6, (6, 36)  # of a propeller and a motor: in both drives together, and kept for each
 # A winged optimum is at its limits of stall, gust and propeller speed, which move a little with the parts.
@@ -89,11 +90,16 @@ class Chooser:
     ) -> Iterator[tuple[Combination, dict[str, Any]]]:
         search = Search(vehicles, offers, by_price=self.by_price)
         telling = [place for place, kind in vehicles.places.items() if kind != "controller"]
-        for found in search:
+        has_answer = False
+        for count, found in enumerate(search):
+            if count == _MOST_MISSES and not has_answer and targets.tighten():
+                yield from self._among(offers, vehicles, targets)
+                return
             self.is_complete = search.is_complete
             sized = vehicles.sizing.run(found.inputs)
             is_near = targets.may_meet(sized)
             if is_near and (limits := targets.confirm(sized)) is not None:
+                has_answer = True
                 yield found, {**bill_of(found, sized, offers, self.catalogues, vehicles.drives), "limits": limits}
                 search.settle([place for place in telling if place in self.catalogues] or [*self.catalogues], found)
                 continue

@@ -22,7 +22,7 @@ from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.record._limit_entries import limit_entry
 from uav_mdo.uncertainty import AnyLimit, laws_of, leaves
 
-_SLACK = 0.15  # in the index: how much less FORM may err for a combination than for the continuous design
+_SLACKS = (0.15, 0.02)  # in the index: how much less FORM may err for a combination than for the optimum
 _MOST_BIAS = 0.5
 _STEPS = 4
 _SAMPLES = ((1000, 3.0), (8000, 2.5), (64000, 1.5))  # each size, and the standard errors that decide at it
@@ -50,6 +50,19 @@ class Targets:
         self._plan, self._vehicles, self._is_drive_real = plan, vehicles, is_drive_real
         self._cov = plan.study.verify_cov or 0.02
         self._samples: dict[str, tuple[Point, Floats]] = {}
+        self._estimates, self._slack = estimates, _SLACKS[0]
+        self._set_requirements()
+
+    def tighten(self) -> bool:
+        """Screen nearer the targets, unless that has been done."""
+        if self._slack == _SLACKS[1]:
+            return False
+        self._slack = _SLACKS[1]
+        self._set_requirements()
+        return True
+
+    def _set_requirements(self) -> None:
+        plan, vehicles, estimates = self._plan, self._vehicles, self._estimates
         own = [name for name in vehicles.sizing.outputs if name.startswith("data:constraint:")]
         vehicles.requirements = [side for name in own for side in self._sides(name, 0.0, None, None)]
         for name, bounds in plan.constraints.items():
@@ -120,7 +133,7 @@ class Targets:
             return [worst]
         bias = found["form_beta"] - found["beta"] if found.get("form_beta") and found.get("beta") else 0.0
         bias = np.clip(bias, -_MOST_BIAS, _MOST_BIAS)
-        radius = max(limit.beta + bias - _SLACK, 0.0)
+        radius = max(limit.beta + bias - self._slack, 0.0)
         with evaluating(plan.models.flown.make, plan.random, [limit], inputs=self._inputs(optimum)) as evaluator:
             centres = np.array([_lowest(evaluator, column, radius) for column in range(evaluator.columns.size)])
             size = _SAMPLES[-1][0]
