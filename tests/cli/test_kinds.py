@@ -172,5 +172,6 @@ def test_a_sweep_of_range_finds_where_a_wing_is_lighter():
     assert (near[0] < near[1], far[0] < far[1], near[2]) == (True, False, None)
     for text in (outcome.out, Path("out/report.html").read_text(encoding="utf-8")):
         assert "not shown to win" in " ".join(text.split())
+        assert "Kinds of vehicle for one mission" in text
     with Path("out/crossover.csv").open(encoding="utf-8-sig") as file:
         assert [row["wins"] for row in csv.DictReader(file)] == ["False"] * 6

@@ -20,7 +20,7 @@ def draw_crossover(crossover: Crossover, x_name: str) -> Figure | None:
     x = np.array(values) / size
     lows = [each.mass_band.low for each in sized if each.mass_band and each.mass_band.low]
     masses = [each.mass or 0.0 for each in sized]
-    bottom, top = min(masses + lows) / 1.15, 2 * max(masses)
+    bottom, top = min(masses + lows) / 1.15, 3 * max(masses)
     canvas = Canvas(titled(x_name, units), "take-off mass (kg)", height=3.0, legend_lines=3)
     log_axis(canvas.axes, "y", bottom, top)
     keys: list[tuple[Artist, str]] = []

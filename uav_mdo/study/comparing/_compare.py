@@ -30,8 +30,15 @@ def run_comparison(base: Plan, progress: Progress, scale: Scale, vehicles: str |
     runs.sort(key=lambda run: _rank(run, has_kinds))
     ranking = [*map(row_of, runs), *(excluded(each) for each in found if each.source is None)]
     results = shared_results(base, runs, [run["layout"]["label"] for run in runs], noun, warnings)
+    results |= title_of_kinds(base) if has_kinds else {}
     best = ranking[0] if Candidate.model_validate(ranking[0]).has_design and not has_kinds else None
     return complete_results({**results, "kind": "comparison", "design": {}, "ranking": ranking, "layout": best})
+
+
+def title_of_kinds(base: Plan) -> dict[str, str]:
+    """The title that a short form gives itself names one kind."""
+    is_its_own = base.study.size is not None and (base.study.title or "").endswith("sized for its mission")
+    return {"title": "Kinds of vehicle for one mission"} if is_its_own else {}
 
 
 def size_all(

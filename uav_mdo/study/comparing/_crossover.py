@@ -8,7 +8,7 @@ from uav_mdo.study._run import plan_study
 from uav_mdo.study._scale import Scale
 from uav_mdo.study._series import shared_results
 from uav_mdo.study._sweep import swept_sources
-from uav_mdo.study.comparing._compare import excluded, label_of, row_of, size_all
+from uav_mdo.study.comparing._compare import excluded, label_of, row_of, size_all, title_of_kinds
 from uav_mdo.study.comparing._kinds import entrants, read_kinds
 from uav_mdo.study.planning._plan import Plan
 from uav_mdo.study.schema._source import LocatedError
@@ -37,5 +37,5 @@ def run_crossover(
         {"value": number, "candidates": [*map(row_of, runs[index :: len(values)]), *others]}
         for index, number in enumerate(numbers)
     ]
-    results = shared_results(base, runs, labels, "designs", warnings)
+    results = shared_results(base, runs, labels, "designs", warnings) | title_of_kinds(base)
     return complete_results({**results, "kind": "comparison", "design": {}, "crossover": {**swept, "points": points}})
