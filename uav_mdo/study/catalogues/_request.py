@@ -74,7 +74,8 @@ def _check_study(study: Study, models: Models) -> None:
         raise InputError(
             f"real parts are held to 'limits' in flight: write 'limit_model: uav_mdo.{own_flight.__name__}'"
         )
-    for group in filter(None, (sizing, flight)):
+    groups: list[Any] = [sizing, flight]
+    for group in filter(None, groups):
         if group.options["calibration"] != "fleet":
             cause = "the reference calibration has no cells, sag or avionics, so real parts would not fly as it says"
             raise InputError(f"{cause}: add 'calibration: fleet' to the options of each model")
