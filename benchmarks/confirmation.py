@@ -14,10 +14,10 @@ from scipy.special import ndtr
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks._design_cases import DesignCase, all_design_cases, beam, beam_element
-from benchmarks._design_truth import true_pf
 from benchmarks._measure import Scorecard
-from benchmarks._probability_cases import all_cases
+from benchmarks.cases.design_cases import DesignCase, all_design_cases, beam, beam_element
+from benchmarks.cases.design_truth import true_pf
+from benchmarks.cases.probability_cases import all_cases
 from uav_mdo.reliability import estimate
 
 SEEDS = range(3)

@@ -12,7 +12,8 @@ from _measure import Scorecard
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import uav_mdo as um
-from problems import costly_heat, costly_sums, costly_truss
+from benchmarks.cases import costly_sums
+from problems import costly_heat, costly_truss
 from uav_mdo.reliability._margins import Event
 from uav_mdo.reliability.sampling._pairs import Sample, compare_pairs
 

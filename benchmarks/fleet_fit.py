@@ -18,7 +18,7 @@ from scipy.optimize import least_squares
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import uav_mdo as um
-from benchmarks._fleet_data import flight_points, weighed_vehicles
+from benchmarks.cases.fleet_data import flight_points, weighed_vehicles
 from uav_mdo.vehicle import SizingWarning
 
 # Each constant's usual value, and the standard deviation of its logarithm.

@@ -19,8 +19,8 @@ from scipy.optimize import least_squares
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import uav_mdo as um
-from benchmarks._fleet_data import logged_flights
 from benchmarks._measure import Scorecard
+from benchmarks.cases.fleet_data import logged_flights
 from benchmarks.fleet_fit import POINTS, VEHICLES, column, fit, hovering, predicted_flights, predicted_masses
 from uav_mdo.vehicle import SizingWarning, fleet_distributions
 

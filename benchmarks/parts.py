@@ -7,8 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from _made_up_parts import write_catalogues
 from _measure import Scorecard
+from cases.made_up_parts import write_catalogues
 
 ROWS = 1000
 ON_ROTORS = ("--range", "15km", "--hover", "2min")

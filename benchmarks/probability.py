@@ -10,7 +10,7 @@ import openturns as ot
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from benchmarks._measure import Scorecard
-from benchmarks._probability_cases import Case, all_cases
+from benchmarks.cases.probability_cases import Case, all_cases
 from uav_mdo.reliability._estimate import estimate
 
 SEEDS = range(5)

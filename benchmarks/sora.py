@@ -12,8 +12,7 @@ from _measure import Scorecard
 import uav_mdo as um
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
-from _design_peers import SharedRuns, nested_openturns, plain_sora
-
+from benchmarks.cases.design_peers import SharedRuns, nested_openturns, plain_sora
 from problems import quadrotor_sora
 from problems.rbdo_benchmarks import BENCHMARKS, build
 

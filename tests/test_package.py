@@ -35,5 +35,7 @@ def test_entry_points_offer_every_public_class(group, base):
 
 
 def test_no_folder_is_crowded():
-    sizes = Counter(file.parent for top in ("uav_mdo", "tests") for file in (ROOT / top).rglob("*.py"))
+    sizes = Counter(
+        file.parent for top in ("uav_mdo", "tests", "benchmarks", "problems") for file in (ROOT / top).rglob("*.py")
+    )
     assert {folder: size for folder, size in sizes.items() if size > 20} == {}

@@ -7,7 +7,8 @@ from scipy import integrate, stats
 from scipy.special import ndtr
 
 import uav_mdo as um
-from problems import costly_heat, costly_sums, costly_truss
+from benchmarks.cases import costly_sums
+from problems import costly_heat, costly_truss
 from tests.analyses.costly_models import LIMIT, PF, RANDOM, group_of, standard, two_sides
 from uav_mdo.reliability._margins import Event
 from uav_mdo.reliability.learning._active import expected_feasibility

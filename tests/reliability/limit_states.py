@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from benchmarks._function_margins import FunctionMargins
-from benchmarks._probability_cases import all_cases
+from benchmarks.cases.function_margins import FunctionMargins
+from benchmarks.cases.probability_cases import all_cases
 from uav_mdo.reliability._estimate import estimate
 from uav_mdo.reliability._margins import Event
 

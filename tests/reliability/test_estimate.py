@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import ndtr
 
-from benchmarks._function_margins import FunctionMargins
+from benchmarks.cases.function_margins import FunctionMargins
 from tests.reliability.limit_states import EVERY_METHOD, ONLY, SAMPLERS, assert_agrees, cases, plane, run
 from uav_mdo._errors import InputError
 from uav_mdo.reliability._estimate import estimate

@@ -6,8 +6,8 @@ import pytest
 from scipy.special import ndtr
 
 import uav_mdo as um
-from benchmarks._function_margins import FunctionMargins
-from benchmarks._probability_cases import averaged, diagonal, either, tail
+from benchmarks.cases.function_margins import FunctionMargins
+from benchmarks.cases.probability_cases import averaged, diagonal, either, tail
 from tests.reliability.limit_states import ONLY, assert_agrees, cases, run
 from uav_mdo.reliability._estimate import estimate
 from uav_mdo.reliability._margins import Event

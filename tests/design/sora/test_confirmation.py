@@ -9,8 +9,8 @@ import pytest
 from scipy.special import ndtr
 
 import uav_mdo as um
-from benchmarks._design_cases import all_design_cases
-from benchmarks._design_truth import true_pf
+from benchmarks.cases.design_cases import all_design_cases
+from benchmarks.cases.design_truth import true_pf
 from tests.cli.shell import refusal, results_of, write_study
 
 CASES = {case.name: case for case in all_design_cases()}

@@ -9,8 +9,8 @@ from scipy import stats
 from scipy.special import ndtr
 
 import uav_mdo as um
-from benchmarks._function_margins import FunctionMargins
-from benchmarks._probability_cases import exponential
+from benchmarks.cases.function_margins import FunctionMargins
+from benchmarks.cases.probability_cases import exponential
 from uav_mdo.reliability import Event, estimate
 from uav_mdo.reliability.lines._axes import Axes
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr
 
-from benchmarks._function_margins import FunctionMargins
-from benchmarks._probability_cases import all_cases, averaged, either, tail, turned
+from benchmarks.cases.function_margins import FunctionMargins
+from benchmarks.cases.probability_cases import all_cases, averaged, either, tail, turned
 from uav_mdo.reliability import Event, Question, estimate, estimate_by_lines
 from uav_mdo.reliability.learning._pole import has_pole
 from uav_mdo.reliability.lines._fit import Fit

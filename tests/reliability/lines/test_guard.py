@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import uav_mdo as um
-from benchmarks._function_margins import FunctionMargins
-from benchmarks._probability_cases import averaged, diagonal, either, tail
+from benchmarks.cases.function_margins import FunctionMargins
+from benchmarks.cases.probability_cases import averaged, diagonal, either, tail
 from tests.reliability.lines.test_frugal import ONE, with_gradients
 from uav_mdo.reliability import Event, Question, estimate_by_lines
 from uav_mdo.uncertainty import StandardMap

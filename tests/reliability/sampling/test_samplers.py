@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr
 
-from benchmarks._function_margins import FunctionMargins
-from benchmarks._probability_cases import diagonal
+from benchmarks.cases.function_margins import FunctionMargins
+from benchmarks.cases.probability_cases import diagonal
 from tests.reliability.limit_states import ONLY, SAMPLERS, assert_agrees, cases, plane, run
 from uav_mdo.reliability._estimate import estimate
 from uav_mdo.reliability._mixture import Gaussian, Mixture

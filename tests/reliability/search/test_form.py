@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 from scipy.special import ndtr
 
-from benchmarks._function_margins import FunctionMargins
-from benchmarks._probability_cases import averaged, turned
+from benchmarks.cases.function_margins import FunctionMargins
+from benchmarks.cases.probability_cases import averaged, turned
 from tests.reliability.limit_states import ONLY, cases, plane, run
 from uav_mdo.reliability._estimate import estimate
 from uav_mdo.reliability._margins import BudgetSpentError, Event

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from benchmarks._function_margins import FunctionMargins
+from benchmarks.cases.function_margins import FunctionMargins
 from uav_mdo.reliability.search._requirement import Requirement, series_index
 from uav_mdo.reliability.search._target_point import find_target_point
 

@@ -14,7 +14,7 @@ import openmdao.api as om
 import pytest
 
 import uav_mdo as um
-from benchmarks._made_up_parts import write_catalogues
+from benchmarks.cases.made_up_parts import write_catalogues
 from tests.cli.shell import refusal, uav_mdo
 from uav_mdo.study import source_of_flags
 from uav_mdo.study._progress import Progress

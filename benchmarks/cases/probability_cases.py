@@ -8,7 +8,7 @@ import numpy as np
 from scipy import integrate, stats
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from benchmarks._function_margins import FunctionMargins
+from benchmarks.cases.function_margins import FunctionMargins
 from uav_mdo._arrays import Floats
 from uav_mdo.reliability._events import combined
 from uav_mdo.reliability._margins import Event

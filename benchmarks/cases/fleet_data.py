@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 LOGGED = {"mass_kg": 3.715, "battery_wh": 99.9, "prop_m": 0.3302, "altitude_m": 270.0, "layout": "quad", "rotors": 4}
 
 

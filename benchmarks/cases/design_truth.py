@@ -13,9 +13,9 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp, ndtr, ndtri
 from scipy.stats import qmc
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from benchmarks._design_cases import DesignCase, all_design_cases
+from benchmarks.cases.design_cases import DesignCase, all_design_cases
 
 _GRID = np.linspace(-8, 8, 1601)
 _CENTRES = 48

@@ -15,7 +15,7 @@ class DesignCase:
     """Minimise `objective` with each margin safe above 0. Expressions work on many points at once, in the last axis.
 
     A law is (name, mean, std) or (name, mean, std, size). Its mean is None where the input is a design variable, and a
-    negative std stands for a cov. `optimum` is the true one, as `python benchmarks/_design_truth.py` gives it.
+    negative std stands for a cov. `optimum` is the true one, as `python benchmarks/cases/design_truth.py` gives it.
     """
 
     name: str
