@@ -3,6 +3,7 @@ import os
 os.environ.setdefault("OPENMDAO_REPORTS", "0")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the test workers already fill the cores
 
+import openmdao.api  # noqa: F401  (imported while tests are collected, it would put its warning filters before ours)
 import pytest
 from hypothesis import settings
 
