@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 from openmdao.core.system import System
+from openmdao.jacobians.jacobian import Jacobian
 from openmdao.vectors.vector import Vector
 
 from uav_mdo._errors import InputError
@@ -127,7 +128,7 @@ class Equations(om.ExplicitComponent):
         for row, value in zip(outputs.asarray().reshape(len(self._given), -1), self._evaluate(table), strict=True):
             row[:] = value
 
-    def compute_partials(self, inputs: Vector, partials: Any) -> None:
+    def compute_partials(self, inputs: Vector, partials: Jacobian) -> None:
         stepped = self._one_at_a_time(inputs.asarray().real.reshape(len(self._taken), -1), _STEP * 1j)
         slopes = stepped.imag / _STEP
         for key, index in self._pairs:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from openmdao.vectors.vector import Vector
 
 from uav_mdo._errors import InputError
 from uav_mdo.vehicle._component import ImpossibleCombination, Values, larger, newton, only_where, smallest
@@ -95,7 +96,7 @@ class UsualParts(FleetEquations):
         parts = vars(v) | {"correction": only_where(_can_fly(v, *_hovering(v, v.mass)), v.correction)}
         return [parts[key] for key in _PARTS]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         mass, energy, diameter = (inputs[each.name].real for each in (m.MTOW, f.LABEL_ENERGY, m.DIAMETER))
         warn_of(self, outside_the_fleet(mass, energy, self.vehicle.layout.rotors, diameter))

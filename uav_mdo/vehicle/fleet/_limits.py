@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from openmdao.vectors.vector import Vector
 
 from uav_mdo.vehicle._component import Values, by_name, smallest
 from uav_mdo.vehicle._regimes import TAKEOFF, Regime
@@ -65,7 +66,7 @@ class Constraints(FleetEquations):
             1 - v.mass / v.max_mass,
         ]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         self._watch.see(self, outputs.asarray())
 
@@ -91,7 +92,7 @@ class RatingMargins(FleetEquations):
     def gives(self) -> list[Variable]:
         return FLIGHT_MARGINS
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         refuse_other_legs(self.options["legs"], inputs)
         super().compute(inputs, outputs)
 

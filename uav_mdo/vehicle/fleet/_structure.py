@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from openmdao.vectors.vector import Vector
 
 from uav_mdo.vehicle._component import Values, by_name
 from uav_mdo.vehicle.fleet._base import FleetEquations, envelope, given_or
@@ -123,6 +124,6 @@ class Masses(FleetEquations):
         super().setup()
         self._watch = ConstraintWatch()
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         self._watch.see(self, outputs[m.CLOSURE_MARGIN.name])

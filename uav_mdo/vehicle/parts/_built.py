@@ -8,6 +8,7 @@ specific energy.
 from typing import Any, ClassVar
 
 import numpy as np
+from openmdao.vectors.vector import Vector
 
 from uav_mdo.vehicle._component import Values, by_name
 from uav_mdo.vehicle._regimes import HOVER
@@ -136,7 +137,7 @@ class BuiltFromParts(MultirotorSizing):
             self.add(name, part)
 
 
-def motor_of_mass(mass: Any, inputs: Any) -> dict[str, Any]:
+def motor_of_mass(mass: Any, inputs: Vector) -> dict[str, Any]:
     """The torque ratings and the losses that the fleet's scaling laws give a motor of this mass (kg)."""
     length = (mass / inputs[m.MOTOR_MASS_REF.name]) ** (1 / 3)
     return {

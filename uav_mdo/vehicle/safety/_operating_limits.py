@@ -5,6 +5,7 @@ from math import prod
 from typing import Any
 
 import numpy as np
+from openmdao.vectors.vector import Vector
 
 from uav_mdo._errors import InputError
 from uav_mdo.vehicle._component import Values, by_name, only_where, smallest
@@ -93,7 +94,7 @@ class SizingConstraints(MultirotorEquations):
         overall = [1 - v.energy / v.usable_energy, 1 - v[m.BATTERY_VOLTAGE] / v[m.ESC_VOLTAGE]]
         return [*overall, *(limit.share_left(v) for limit in self._limits)]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         self._watch.see(self, outputs.asarray())
 
@@ -110,7 +111,7 @@ FLIGHT_MARGINS = [
 ]
 
 
-def refuse_other_legs(legs: Any, inputs: Any) -> None:
+def refuse_other_legs(legs: Any, inputs: Vector) -> None:
     if legs is None and inputs[m.OWN_LEGS.name][0].real > 0.5:
         raise InputError(
             "the sizing has its own 'legs' and the flight has none, so it would fly another mission: "
@@ -132,7 +133,7 @@ class FlightMargins(MultirotorEquations):
         unasked = by_name([m.OWN_LEGS] if self.options["legs"] is None else [])
         return {**_inputs_of(limits), "energy_factor": m.ENERGY_FACTOR, **unasked}
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         refuse_other_legs(self.options["legs"], inputs)
         super().compute(inputs, outputs)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from openmdao.vectors.vector import Vector
 
 from uav_mdo._errors import InputError
 from uav_mdo.vehicle._aircraft import LAUNCH, Aircraft, WingedEquations, airspeed_of, gust_load_of
@@ -158,7 +159,7 @@ class WingedConstraints(WingedEquations):
     def evaluate(self, v: Values) -> list[Any]:
         return [*(rule(v) for rule in self._rules), *(limit.share_left(v) for limit in self._limits)]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         if self.iter_count == 0:  # a new run_model or run_driver
             self._has_started = False
         if not self._has_started and self.options["check_ranges"]:
@@ -167,7 +168,7 @@ class WingedConstraints(WingedEquations):
         super().compute(inputs, outputs)
         self._watch.see(self, outputs.asarray())
 
-    def _refuse_stall(self, inputs: Any) -> None:
+    def _refuse_stall(self, inputs: Vector) -> None:
         stall = inputs[w.STALL_SPEED.name].real
         for speed in map(airspeed_of, self.aircraft.level_regimes):
             flown = inputs[speed.name].real
@@ -258,7 +259,7 @@ class WingedMargins(WingedEquations):
             *([_left(v[HOVER.thrust], v[m.MAX_THRUST])] if self.aircraft.lift else []),
         ]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         if (inputs[w.HAS_LIFT_ROTORS.name][0].real > 0.5) != (self.aircraft.lift is not None):
             raise InputError("a fixed wing and a lift+cruise cannot fly as each other: use the sizing's flight()")
         if self.options["legs"] is None and inputs[m.OWN_LEGS.name][0].real > 0.5:

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from openmdao.jacobians.jacobian import Jacobian
+from openmdao.vectors.vector import Vector
 
 from uav_mdo.vehicle._component import SizingWarning, add_variables, declare_num_nodes
 from uav_mdo.vehicle.variables import _quadrotor as q
@@ -43,14 +45,14 @@ class AssumedMass(om.ImplicitComponent):
         self.declare_partials(q.MTOW.name, q.MTOW.name, rows=diagonal, cols=diagonal, val=1.0)
         self.declare_partials(q.MTOW.name, q.PARTS_MASS.name, rows=diagonal, cols=diagonal)
 
-    def solve_nonlinear(self, inputs: Any, outputs: Any) -> None:
+    def solve_nonlinear(self, inputs: Vector, outputs: Vector) -> None:
         outputs[q.MTOW.name] = self.search.trial
 
-    def apply_nonlinear(self, inputs: Any, outputs: Any, residuals: Any) -> None:
+    def apply_nonlinear(self, inputs: Vector, outputs: Vector, residuals: Vector) -> None:
         wanted = np.where(self.search.closed, inputs[q.PARTS_MASS.name], np.real(self.search.trial))
         residuals[q.MTOW.name] = outputs[q.MTOW.name] - wanted
 
-    def linearize(self, inputs: Any, outputs: Any, partials: Any) -> None:
+    def linearize(self, inputs: Vector, outputs: Vector, partials: Jacobian) -> None:
         partials[q.MTOW.name, q.PARTS_MASS.name] = -1.0 * self.search.closed
 
 

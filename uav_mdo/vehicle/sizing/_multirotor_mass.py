@@ -3,6 +3,8 @@
 from typing import Any
 
 import openmdao.api as om
+from openmdao.core.system import System
+from openmdao.vectors.vector import Vector
 
 from uav_mdo.vehicle._component import SizingWarning, Values, by_name
 from uav_mdo.vehicle._configuration import MultirotorEquations
@@ -28,7 +30,7 @@ class ConstraintWatch:
     def __init__(self) -> None:
         self._held = True
 
-    def see(self, component: Any, margins: Any) -> None:
+    def see(self, component: System, margins: Any) -> None:
         if component.under_approx:
             return
         held_before, self._held = self._held, bool((margins.real >= -TOLERATED_SHORTFALL).all())
@@ -73,6 +75,6 @@ class MultirotorMass(MultirotorEquations):
         super().setup()
         self._watch = ConstraintWatch()
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         self._watch.see(self, outputs[m.CLOSURE_MARGIN.name])

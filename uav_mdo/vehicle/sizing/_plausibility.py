@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from openmdao.core.system import System
+from openmdao.vectors.vector import Vector
 
 from uav_mdo.vehicle._component import SizingWarning, Values
 from uav_mdo.vehicle._configuration import MultirotorEquations
@@ -50,7 +52,7 @@ def outside_the_fleet(masses: Any, energies: Any, rotors: float, diameters: Any)
             )
 
 
-def warn_of(component: Any, doubts: Iterator[str]) -> None:
+def warn_of(component: System, doubts: Iterator[str]) -> None:
     """For those who run a group themselves; a study gives the same doubts of its last design."""
     if not component.under_approx:
         for doubt in doubts:
@@ -75,7 +77,7 @@ class DryMass(MultirotorEquations):
     def evaluate(self, v: Values) -> list[Any]:
         return [v.empty - v.battery - v.spares]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         closed = abs(inputs[m.CLOSURE_MARGIN.name]) < TOLERATED_SHORTFALL
         mass, diameter = (inputs[each.name].real[closed] for each in (m.MTOW, m.DIAMETER))

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from openmdao.vectors.vector import Vector
 
 from uav_mdo.vehicle._aircraft import WingedEquations
 from uav_mdo.vehicle._component import Values, by_name
@@ -68,7 +69,7 @@ class WingedMass(WingedEquations):
         super().setup()
         self._watch = ConstraintWatch()
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         self._watch.see(self, outputs[m.CLOSURE_MARGIN.name])
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from openmdao.core.system import System
 
 from uav_mdo._errors import InputError
 from uav_mdo.vehicle.variables._labels import label_of
@@ -68,7 +69,7 @@ def part_mass(part: str, default: float, description: str) -> Variable:
     return computed(f"data:weight:{part}", "kg", default, description, at_least=0, tags=(MASS_BREAKDOWN,))
 
 
-def declared_variables(system: Any) -> dict[str, Variable]:
+def declared_variables(system: System) -> dict[str, Variable]:
     """The declarations of our components' inputs and outputs in a set-up system, by their promoted names in it."""
     start = len(system.pathname) + 1 if system.pathname else 0
     by_path = {

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from openmdao.vectors.vector import Vector
 
 from uav_mdo.vehicle._aircraft import CRUISE, LAUNCH, WingedEquations, airspeed_of
 from uav_mdo.vehicle._component import ImpossibleCombination, Values, by_name, larger, only_where
@@ -79,7 +80,7 @@ class Airspeeds(WingedEquations):
     def gives(self) -> list[Variable]:
         return [m.CRUISE_SPEED, *map(airspeed_of, CURVE)]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         stall = inputs[w.STALL_SPEED.name].real
         super().compute(inputs, outputs)
         for name in (f.SPEED.name, *(speed.name for speed in self._own)):
@@ -152,7 +153,7 @@ class WingedEndurance(WingedEquations):
             for column, taken in enumerate(self._taken.values())
         ]
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
+    def compute(self, inputs: Vector, outputs: Vector) -> None:
         super().compute(inputs, outputs)
         if self.aircraft.lift and np.isnan(outputs[f.BEST_TIME.name]).all():
             hover_time = outputs[f.HOVER_TIME.name].real[0]
