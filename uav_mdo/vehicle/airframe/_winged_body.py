@@ -19,10 +19,10 @@ _VOLUME, _WETTED = 0.55, 2.5  # of a streamlined body, over diameter^2 x length 
 class OnBooms(WingedEquations):
     """A part with tubes in bending."""
 
-    def boom_inputs(self) -> dict[str, Variable]:
+    def _boom_inputs(self) -> dict[str, Variable]:
         return {"stress": m.ARM_STRESS, "density": m.ARM_DENSITY, "bore": m.BORE_RATIO}
 
-    def boom(self, v: Values, load: Any, length: Any) -> tuple[Any, Any]:
+    def _boom(self, v: Values, load: Any, length: Any) -> tuple[Any, Any]:
         """The outer diameter and the mass, for a load at the tip."""
         return tube_in_bending(load * length, length, v.stress, v.density, v.bore)
 
@@ -32,7 +32,7 @@ class TailSize(OnBooms):
 
     def takes(self) -> dict[str, Variable]:
         return {
-            **self.boom_inputs(),
+            **self._boom_inputs(),
             "mass": m.ASSUMED_MASS,
             "gravity": m.GRAVITY,
             "area": w.AREA,
@@ -53,7 +53,7 @@ class TailSize(OnBooms):
         arm = v.arm_ratio * v.span
         horizontal, vertical = v.horizontal * v.area * v.chord / arm, v.vertical * v.area * v.span / arm
         load = v.load_share * v.load_factor * v.mass * v.gravity
-        _, boom = self.boom(v, load, arm)
+        _, boom = self._boom(v, load, arm)
         return [arm, horizontal, vertical, horizontal + vertical, v.areal_mass * (horizontal + vertical) + boom]
 
 
@@ -99,7 +99,7 @@ class LiftArms(OnBooms):
             for regime in self.lift.regimes
             if regime.kind in ("takeoff", "authority") or regime.sound is not None
         ]
-        return {**self.boom_inputs(), "diameter": m.DIAMETER, "root_chord": w.ROOT_CHORD, **by_name(self._loads)}
+        return {**self._boom_inputs(), "diameter": m.DIAMETER, "root_chord": w.ROOT_CHORD, **by_name(self._loads)}
 
     def gives(self) -> list[Variable]:
         return [m.ARM_LENGTH, f.ARM_DIAMETER, m.ARMS_MASS]
@@ -108,5 +108,5 @@ class LiftArms(OnBooms):
         layout = self.lift.layout
         length = 0.55 * v.diameter + 0.5 * v.root_chord
         load = layout.rotors_per_arm * reduce(larger, [v[each] for each in self._loads])
-        outer, mass = self.boom(v, load, length)
+        outer, mass = self._boom(v, load, length)
         return [length, outer, layout.arms * mass]

@@ -110,7 +110,7 @@ class _Constraints(WingedConstraints):
         super().takes()
         self._rules = [rule for rule in self._rules if "esc_voltage" not in rule.name]
         self._limits = [limit for limit in drive_limits(self.aircraft) if limit.quantity == "propeller_speed"]
-        return self.inputs_of_limits()
+        return self._inputs_of_limits()
 
 
 _REAL: dict[str, dict[str, type[Equations]]] = {

@@ -133,9 +133,9 @@ class WingedConstraints(WingedEquations):
             if limit.regime not in (TAKEOFF, LAUNCH)
             or (aircraft.lift and limit.regime == LAUNCH and limit.quantity == "voltage")
         ]
-        return self.inputs_of_limits()
+        return self._inputs_of_limits()
 
-    def inputs_of_limits(self) -> dict[str, Variable]:
+    def _inputs_of_limits(self) -> dict[str, Variable]:
         return _inputs_of(self._rules, self._limits)
 
     def gives(self) -> list[Variable]:

@@ -14,10 +14,10 @@ from uav_mdo.vehicle.variables._declaration import Variable
 class _OnRealBooms(OnBooms):
     """Tubes with a wall that can be made, and joints and mounts at their ends."""
 
-    def boom_inputs(self) -> dict[str, Variable]:
+    def _boom_inputs(self) -> dict[str, Variable]:
         return {**TUBE, "joints": f.RECALIBRATED[m.BODY_RATIO.name]}
 
-    def boom(self, v: Values, load: Any, length: Any) -> tuple[Any, Any]:
+    def _boom(self, v: Values, load: Any, length: Any) -> tuple[Any, Any]:
         outer, _, mass = thin_tube(v, load * length, length)
         return outer, (1 + v.joints) * mass
 
