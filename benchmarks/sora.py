@@ -98,10 +98,18 @@ def compare_times(card: Scorecard) -> None:
         assert abs(nested_openturns(peer, YOUN_CHOI, std=0.3) / 6.72566 - 1) < 1e-4
         return peer.runs
 
-    ours, theirs = processor_seconds(youn_choi, solve, nested)
+    runs = solve(youn_choi()).calls
+
+    def model_alone(prob: om.Problem) -> None:
+        peer = SharedRuns(prob, YOUN_CHOI)
+        for point in np.linspace([3, 3], [4, 4], runs):
+            peer.jacobian(point)
+
+    ours, theirs, least = processor_seconds(youn_choi, solve, nested, model_alone)
     card.show("Youn-Choi solve, processor time", 1e3 * ours, "ms")
     card.show("OpenTURNS' FORM nested in SLSQP", nested(youn_choi()), "runs")
     card.show("its processor time over ours", theirs / ours, "times", at_least=10)
+    card.show(f"its processor time over that of {runs} bare runs with derivatives", theirs / least, "times")
 
 
 def main() -> None:
