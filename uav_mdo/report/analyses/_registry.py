@@ -25,8 +25,16 @@ def analysis_blocks(results: Results) -> list[Block]:
         blocks += [Heading(analysis["title"] or analysis["kind"]), *caveat_blocks(analysis)]
         blocks += [*own, *estimates] if analysis["kind"] == "pf_bounds" else [*estimates, *own]
         if laws := [_own_law(name, law) for name, law in analysis["random"].items()]:
-            header = ["For this analysis alone", "Law", "Mean", "Standard deviation", "CoV", "Least", "Greatest"]
-            blocks.append(Table(header, laws, ["Law"]))
+            header = [
+                "For this analysis alone",
+                "Distribution",
+                "Mean",
+                "Standard deviation",
+                "CoV",
+                "Least",
+                "Greatest",
+            ]
+            blocks.append(Table(header, laws, ["Distribution"]))
         if analysis["calls"] and not analysis["limits"]:
             blocks.append(Text(f"It took {counted(analysis['calls'], 'run')} of the model.", "faint"))
     return blocks

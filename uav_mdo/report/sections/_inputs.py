@@ -17,7 +17,8 @@ def input_blocks(results: Results) -> list[Block]:
     blocks: list[Block] = []
     if results["random"]:
         rows = [distribution_row(name, law) for name, law in results["random"].items()]
-        table = Table(["Random input", "Law", "Mean", "Standard deviation", "CoV", "Least", "Greatest"], rows, ["Law"])
+        header = ["Random input", "Distribution", "Mean", "Standard deviation", "CoV", "Least", "Greatest"]
+        table = Table(header, rows, ["Distribution"])
         blocks.append(folded_if_long("Random inputs", table, 40))
     pairs = [[*pair["inputs"], number(pair["coefficient"])] for pair in results["correlation"]]
     blocks.append(

@@ -82,7 +82,8 @@ def entrants(base: Plan, kinds: Sequence[str], layouts: Sequence[Any] | None) ->
             Entrant(kind, each, source.with_value(("model_options", "layout"), each)) for each in layouts_of[kind]
         ]
     for names, lacking in without.items():
-        warnings += [f"Not every kind has {names}: left out for the {' and the '.join(lacking)}."] * bool(names)
+        whom = "of the comparison" if len(lacking) == len(frames) else f"for the {' and the '.join(lacking)}"
+        warnings += [f"Left out {whom}, since not every kind has them: {names}."] * bool(names)
     return found, warnings
 
 
