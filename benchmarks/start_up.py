@@ -1,5 +1,6 @@
 """The whole command against the imports that any such tool must pay for."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -7,6 +8,8 @@ import tempfile
 from pathlib import Path
 
 from _measure import Scorecard, best_seconds
+
+import uav_mdo
 
 COMMAND = str(Path(sys.executable).with_name("uav-mdo"))
 HELP_IMPORTS = """
@@ -31,6 +34,7 @@ def run(*command: str) -> tuple[int, float]:
 
 def main() -> None:
     card = Scorecard("Start-up")
+    compileall.compile_dir(Path(uav_mdo.__file__).parent, quiet=1)  # as pip has done for the imports
     status, peak = run(COMMAND, "run", "quadrotor")
     assert status == 0
     floor = best_seconds(lambda: run(sys.executable, "-c", "import openmdao.api, openturns"))
