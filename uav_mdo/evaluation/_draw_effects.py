@@ -6,6 +6,7 @@ import numpy as np
 import openmdao.api as om
 from scipy.special import ndtr
 
+from uav_mdo._arrays import oblique
 from uav_mdo.evaluation._evaluator import Evaluator
 from uav_mdo.evaluation._openmdao_internals import Declared
 from uav_mdo.evaluation.model._dependencies import owner
@@ -13,7 +14,6 @@ from uav_mdo.evaluation.model._variables import Selection
 from uav_mdo.evaluation.scopes._runner import ScopeRunner
 from uav_mdo.evaluation.scopes._scope import declared_variable
 
-_GOLDEN = (5**0.5 - 1) / 2
 _NAMED = 4
 
 
@@ -22,7 +22,7 @@ def moved_by_draws(evaluator: Evaluator) -> list[Declared]:
     if not evaluator.watched:
         return []
     function, runner = evaluator.function, evaluator.function.runner
-    u = 0.5 + (np.arange(1, evaluator.dimension + 1) * _GOLDEN) % 1  # unequal, so that two effects do not cancel
+    u = oblique(evaluator.dimension)
     nominal = function.value(evaluator.base)
     for length in (1.0, -1.0, 0.1):
         change = np.abs(function.value(evaluator.point_with_design_as_given(length * u)) - nominal)

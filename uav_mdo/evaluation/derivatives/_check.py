@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_mdo._arrays import Floats, Indices
-from uav_mdo.evaluation.derivatives._noise import SHORTEST_STEP, Noise, Probe, oblique
+from uav_mdo._arrays import Floats, Indices, oblique
+from uav_mdo.evaluation.derivatives._noise import SHORTEST_STEP, Noise, Probe
 
 _LONG_STEP, _FAR_STEP = 1e-2, 0.3
 _TOLERANCE = 1e-2

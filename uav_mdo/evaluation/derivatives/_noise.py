@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uav_mdo._arrays import Floats
+from uav_mdo._arrays import Floats, oblique
 
 Probe = Callable[[Floats], Floats]  # from points, a row each, to their outputs
 SHORTEST_STEP = 1e-4  # of an input's scale, as all lengths here
@@ -17,12 +17,6 @@ _SPAN = 0.03
 _STATIONS = np.sqrt([1.0, 0.053, 0.619, 0.229, 0.013, 0.409])
 _NEGLIGIBLE = 3e-9  # of an output's slope
 _CENTRAL_FROM = 1e-6
-_GOLDEN = (5**0.5 - 1) / 2
-
-
-def oblique(size: int) -> Floats:
-    """Weights near 1 for a step in every input at once: unequal, so that two errors do not cancel."""
-    return 0.5 + (np.arange(1, size + 1) * _GOLDEN) % 1
 
 
 class Noise:

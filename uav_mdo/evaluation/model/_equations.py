@@ -11,7 +11,7 @@ import openmdao.api as om
 from openmdao.core.system import System
 from openmdao.solvers.solver import NonlinearSolver
 
-from uav_mdo._arrays import Floats, Indices
+from uav_mdo._arrays import Floats, Indices, oblique
 from uav_mdo.evaluation import _solver_internals as internals
 from uav_mdo.evaluation._openmdao_internals import flat_view
 from uav_mdo.evaluation.model._dependencies import Dependencies, owner
@@ -20,7 +20,6 @@ from uav_mdo.evaluation.model._variables import ModelVariables, is_inside
 
 _NUDGE = 1e-6
 _SMALLEST = 1e-6  # of an output's `ref`: the size of one that is zero
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -108,8 +107,7 @@ class Equations:
         paths = {owner(name) for name in np.repeat(np.array(self.names, object), self._sizes)[entries]}
         tops = ((self.above[path] or [self.needs.components[path]])[0] for path in sorted(paths))
         systems = list({id(top): top for top in tops}.values())
-        # Unequal, so that the nudges of two states do not cancel.
-        nudge = _NUDGE * self.sizes() * (0.5 + (np.arange(1, self.at.size + 1) * _GOLDEN) % 1)
+        nudge = _NUDGE * self.sizes() * oblique(self.at.size)
         nudge *= self.flags(any(is_inside(name, top.pathname) for top in systems) for name in self.names)
         try:
             found = np.abs(self._swept(systems, nudge) - self._swept(systems, 0 * nudge)) / _NUDGE
